@@ -1,0 +1,1 @@
+"""Shops, plans and their rules, as immutable values with no I/O."""

@@ -1,0 +1,66 @@
+"""The shop's wall clock and its weekly shifts. There is no time zone, hence no daylight saving."""
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
+
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+SECONDS_PER_UNIT = {"second": 1, "minute": 60, "hour": 3600}
+MINUTES_PER_DAY = 24 * 60
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Ties time 0 to a date. `unit` is `second`, `minute` or `hour`."""
+
+    start: datetime
+    unit: str = "minute"
+
+    def date_at(self, value: float) -> datetime:
+        return self.start + to_ticks(value) * self._tick
+
+    def time_at(self, date: datetime) -> float:
+        """The time of a date, rounded to three decimals of the unit."""
+        return from_ticks(round((date - self.start) / self._tick))
+
+    @property
+    def _tick(self) -> timedelta:
+        return timedelta(seconds=SECONDS_PER_UNIT[self.unit]) / TICKS_PER_UNIT
+
+
+@dataclass(frozen=True)
+class Shift:
+    """Weekly working hours on `days` (`mon` to `sun`). An `end` not after `begin` falls on the next day."""
+
+    days: tuple[str, ...]
+    begin: time
+    end: time
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "days", tuple(self.days))
+
+
+def shift_minutes(shift: Shift, clock: Clock) -> list[tuple[int, int]]:
+    """The shift's spans in the week that holds time 0, as minutes from time 0."""
+    zero = clock.start.weekday() * MINUTES_PER_DAY + _minute_of_day(clock.start.time())
+    begin = _minute_of_day(shift.begin)
+    length = (_minute_of_day(shift.end) - begin) % MINUTES_PER_DAY or MINUTES_PER_DAY
+    begins = [DAYS.index(day) * MINUTES_PER_DAY + begin - zero for day in shift.days]
+    return [(at, at + length) for at in begins]
+
+
+def format_moment(value: float, clock: Clock | None) -> str:
+    """A point in time for people to read: a date where the shop has a clock, otherwise a number."""
+    if clock is None:
+        return format_number(value)
+    try:
+        date = clock.date_at(value) + timedelta(milliseconds=500)
+    except OverflowError:
+        return format_number(value)
+    precision = "seconds" if date.second else "minutes"
+    return f"{DAYS[date.weekday()].title()} {date.isoformat(' ', precision)}"
+
+
+def _minute_of_day(moment: time) -> int:
+    return 60 * moment.hour + moment.minute

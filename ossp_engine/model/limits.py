@@ -1,0 +1,11 @@
+"""The largest shop that is accepted. Within these limits no time overflows or loses a decimal."""
+
+MAX_JOBS = 5_000
+MAX_MACHINES = 200
+MAX_OPERATIONS = 50_000
+MAX_TRANSFER_CELLS = 10_000_000
+MAX_TIME = 1_000_000_000
+MAX_JOB_WEIGHT = 1_000_000
+MAX_HORIZON = 1_000_000_000_000
+MAX_HORIZON_YEARS = 1_000
+MAX_FILE_BYTES = 100_000_000

@@ -1,0 +1,110 @@
+"""What a solver returns, what it reports on the way, and the project that keeps a shop with its runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
+
+from ossp_engine.model.plan import Plan
+from ossp_engine.model.shop import Shop
+
+EQUAL_WEIGHT = 0.5
+
+
+class Sample(NamedTuple):
+    """The search at one moment: objectives at the run's weight, or at equal weights for a front.
+
+    `mean` and `spread` (the standard deviation) describe the searching population.
+    """
+
+    seconds: float
+    best: float
+    mean: float | None
+    spread: float | None
+    bound: float | None
+
+
+class Member(NamedTuple):
+    """One plan of the searching population, and the makespan weight that it is searching for."""
+
+    makespan: float
+    tardiness: float
+    weight: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One solve. With a `weight` it holds one plan; without, a front by rising makespan.
+
+    `status` is `optimal` only when proven, otherwise `feasible`; `bound` is a proven lower bound on the
+    objective. `facts` are the solver's own figures by label, and `chosen` indexes the plan that was picked.
+    While a solver works, snapshots of its run so far are reported; their `plans` may still be empty.
+    """
+
+    solver: str
+    weight: float | None
+    plans: tuple[Plan, ...]
+    seed: int | None = None
+    status: str = "feasible"
+    bound: float | None = None
+    seconds: float = 0
+    name: str = ""
+    chosen: int | None = None
+    settings: Mapping[str, float] = field(default_factory=dict)
+    facts: Mapping[str, float | str] = field(default_factory=dict)
+    trace: tuple[Sample, ...] = field(default=(), repr=False)
+    population: tuple[Member, ...] = field(default=(), repr=False)
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def shop(self) -> Shop:
+        """The shop that the run was made for."""
+        return self.plans[0].shop
+
+    @property
+    def plan(self) -> Plan:
+        """The chosen plan; until one is chosen, the one that best balances the two goals."""
+        return self.plans[balanced_index(self.plans) if self.chosen is None else self.chosen]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A report from a running solver. `run` is None until the search begins; `fraction` runs from 0 to 1."""
+
+    stage: str
+    _: KW_ONLY
+    run: Run | None = None
+    fraction: float | None = None
+
+
+@dataclass(frozen=True)
+class Project:
+    """The content of a shop file. `notices` say what was skipped, rounded or assumed in reading it."""
+
+    shop: Shop
+    runs: tuple[Run, ...] = ()
+    _: KW_ONLY
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "runs", tuple(self.runs))
+
+
+def balanced_index(plans: Sequence[Plan]) -> int:
+    """The plan nearest the ideal point, once both goals are scaled to the front's extent."""
+    makespans, lates = [plan.makespan for plan in plans], [plan.tardiness for plan in plans]
+    shortest, least = min(makespans), min(lates)
+    width, height = max(makespans) - shortest or 1, max(lates) - least or 1
+
+    def distance(index: int) -> tuple[float, float]:
+        x, y = (makespans[index] - shortest) / width, (lates[index] - least) / height
+        return x * x + y * y, makespans[index] + lates[index]
+
+    return min(range(len(plans)), key=distance)
+
+
+def gap(run: Run) -> float | None:
+    """The share of the objective that a better plan could at most save, where a bound is known."""
+    if run.weight is None or run.bound is None or not run.plans:
+        return None
+    objective = run.plan.objective(run.weight)
+    return max(0.0, 1 - run.bound / objective) if objective else 0.0

@@ -1,0 +1,179 @@
+"""Finds everything that keeps a shop from being planned, and what a planner should know of it."""
+
+from collections.abc import Iterator, Sequence
+
+from ossp_engine.model import limits
+from ossp_engine.model.clock import DAYS, SECONDS_PER_UNIT, Shift, format_moment, shift_minutes
+from ossp_engine.model.pin_checks import pin_problems
+from ossp_engine.model.problems import InputError, Problem, summarise
+from ossp_engine.model.shop import Job, Machine, Shop, count_operations
+from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
+from ossp_engine.model.value_checks import value_problems
+from ossp_engine.model.working_time import WorkingTime, working_times
+
+_SECONDS_PER_YEAR = 365 * 24 * 3600
+
+
+def find_problems(shop: Shop) -> list[Problem]:
+    """Every error and warning, errors first. Checks that build on a faulty value wait until it is mended."""
+    problems = shape_problems(shop)
+    if problems:
+        return problems
+    problems += _calendar_problems(shop)
+    values = list(value_problems(shop))
+    bad_fields = {problem.field for problem in problems + values if problem.is_error}
+    problems += values
+    if bad_fields.isdisjoint({"clock", "shifts", "available", "unavailable", "stops"}):
+        calendars = working_times(shop)
+        problems += _stop_problems(shop)
+        problems += _fit_problems(shop, calendars, {(p.job, p.machine) for p in values if p.is_error})
+        if not bad_fields:
+            problems += list(_horizon_problems(shop, calendars)) or pin_problems(shop, calendars)
+    problems += _name_problems("job", shop.jobs)
+    problems += _name_problems("machine", shop.machines)
+    problems += _idle_problems(shop)
+    return sorted(problems, key=lambda problem: not problem.is_error)
+
+
+def require_valid(shop: Shop) -> list[str]:
+    """Raise `InputError` if the shop cannot be planned; otherwise return its warnings."""
+    problems = find_problems(shop)
+    if errors := [problem.message for problem in problems if problem.is_error]:
+        raise InputError("\n".join(summarise(errors)))
+    return summarise([problem.message for problem in problems])
+
+
+def shape_problems(shop: Shop) -> list[Problem]:
+    """Faults that not even a half-finished shop may have: a size past the limits, or ragged matrices."""
+    size = len(shop.machines)
+    own_matrices = sum(job.transfer is not None for job in shop.jobs)
+    counts = (
+        ("jobs", "jobs", len(shop.jobs), limits.MAX_JOBS),
+        ("machines", "machines", size, limits.MAX_MACHINES),
+        ("jobs", "operations", count_operations(shop), limits.MAX_OPERATIONS),
+        ("transfer", "transfer times", own_matrices * size * size, limits.MAX_TRANSFER_CELLS),
+    )
+    problems = [
+        Problem(f"The shop has {count:,} {noun}; the limit is {limit:,}.", field)
+        for field, noun, count, limit in counts
+        if count > limit
+    ]
+    for index, job in enumerate(shop.jobs):
+        for field, noun, row in (("processing", "processing times", job.processing), ("pinned", "pins", job.pinned)):
+            if row is not None and len(row) != size:
+                problems.append(Problem(f"{job.name} has {len(row)} {noun} for {size} machines.", field, index))
+    owners = [(None, "The shop", shop.transfer), *((i, job.name, job.transfer) for i, job in enumerate(shop.jobs))]
+    for owner, name, matrix in owners:
+        if matrix and (len(matrix) != size or set(map(len, matrix)) != {size}):
+            problems.append(
+                Problem(f"{name}: the transfer times must be {size} by {size} machines.", "transfer", owner)
+            )
+    return problems
+
+
+def _name_problems(kind: str, items: Sequence[Job | Machine]) -> Iterator[Problem]:
+    first_use: dict[str, int] = {}
+    for index, item in enumerate(items):
+        job, machine = (index, None) if kind == "job" else (None, index)
+        if not isinstance(item.name, str) or not item.name.strip():
+            yield Problem(f"{kind.title()} {index + 1} has no name.", "name", job, machine)
+        elif (first := first_use.setdefault(item.name.strip(), index)) != index:
+            message = f"{kind.title()}s {first + 1} and {index + 1} are both named {item.name}: names must differ."
+            yield Problem(message, "name", job, machine)
+
+
+def _idle_problems(shop: Shop) -> Iterator[Problem]:
+    idle = [index for index, job in enumerate(shop.jobs) if not any(job.processing)]
+    if not shop.machines:
+        yield Problem("The shop has no machines.", "machines")
+    elif not shop.jobs:
+        yield Problem("The shop has no jobs.", "jobs")
+    elif len(idle) == len(shop.jobs):
+        yield Problem("No job has a processing time, so there is nothing to plan.", "processing", 0, 0)
+    else:
+        for index in idle:
+            message = f"{shop.jobs[index].name} has no work on any machine and is left out of the plan."
+            yield Problem(message, "processing", index, 0, is_error=False)
+
+
+def _calendar_problems(shop: Shop) -> Iterator[Problem]:
+    if clock := shop.clock:
+        if clock.unit not in SECONDS_PER_UNIT:
+            yield Problem(f"The clock's unit is {clock.unit!r}; it must be second, minute or hour.", "clock")
+            return
+        if clock.start.tzinfo or clock.start.second or clock.start.microsecond:
+            yield Problem("The clock must start on a whole minute of the wall clock, with no time zone.", "clock")
+    owners = [(None, "The shop", shop.shifts), *((i, m.name, m.shifts) for i, m in enumerate(shop.machines))]
+    for machine, name, shifts in owners:
+        for shift in shifts:
+            if fault := _shift_fault(shop, shift):
+                hours = f"{shift.begin:%H:%M}-{shift.end:%H:%M}"
+                yield Problem(f"{name}: the shift {hours} {fault}.", "shifts", machine=machine)
+
+
+def _shift_fault(shop: Shop, shift: Shift) -> str | None:
+    if shop.clock is None:
+        return "needs a clock, which gives time 0 a date"
+    if not shift.days or not set(shift.days) <= set(DAYS):
+        return f"needs days out of {', '.join(DAYS)}; it has {', '.join(map(str, shift.days)) or 'none'}"
+    if any(edge.second or edge.microsecond for edge in (shift.begin, shift.end)):
+        return "must begin and end on whole minutes"
+    edges = [edge for span in shift_minutes(shift, shop.clock) for edge in span]
+    if any(edge * 60 * TICKS_PER_UNIT % SECONDS_PER_UNIT[shop.clock.unit] for edge in edges):
+        return "has an edge that three decimals of an hour cannot hold: plan in minutes"
+    return None
+
+
+def _stop_problems(shop: Shop) -> Iterator[Problem]:
+    for index, machine in enumerate(shop.machines):
+        if machine.unavailable and not machine.available:
+            message = f"{machine.name}: maintenance has a length, but no working time between its stops."
+            yield Problem(message, "available", machine=index)
+        elif machine.available and machine.unavailable is None:
+            message = f"{machine.name}: maintenance has no length, so the machine never stops for it."
+            yield Problem(message, "unavailable", machine=index, is_error=False)
+        for begin, end in machine.stops:
+            if end <= begin:
+                span = f"{format_moment(begin, shop.clock)} to {format_moment(end, shop.clock)}"
+                yield Problem(f"{machine.name}: the stop from {span} must end after it begins.", "stops", machine=index)
+
+
+def _fit_problems(
+    shop: Shop, calendars: tuple[WorkingTime, ...], faulty: set[tuple[int | None, int | None]]
+) -> Iterator[Problem]:
+    for machine, calendar in enumerate(calendars):
+        if calendar.resumable and calendar.longest_span:
+            continue
+        name, longest = shop.machines[machine].name, from_ticks(calendar.longest_span)
+        for index, job in enumerate(shop.jobs):
+            work = job.processing[machine]
+            if not work or (index, machine) in faulty or work <= longest or calendar.can_ever_do(to_ticks(work)):
+                continue
+            cause = (
+                f"{format_number(work)} is longer than any working span of {name} (at most {format_number(longest)})"
+                if longest
+                else f"{name} never works, as its maintenance covers all of its shifts"
+            )
+            yield Problem(f"{job.name} on {name}: {cause}.", "processing", index, machine)
+
+
+def _horizon_problems(shop: Shop, calendars: tuple[WorkingTime, ...]) -> Iterator[Problem]:
+    """Refuses a shop in which doing one operation at a time could outrun the arithmetic or the calendar."""
+    limit, what = limits.MAX_HORIZON, f"{limits.MAX_HORIZON:,} time units"
+    if shop.clock:
+        limit = min(limit, limits.MAX_HORIZON_YEARS * _SECONDS_PER_YEAR // SECONDS_PER_UNIT[shop.clock.unit])
+        what = f"{limits.MAX_HORIZON_YEARS:,} years"
+    loads = [sum(filter(None, column)) for column in zip(*(job.processing for job in shop.jobs), strict=True)]
+    horizon = 0.0
+    for index, (load, calendar) in enumerate(zip(loads, calendars, strict=False)):
+        if calendar.period:
+            load *= calendar.period / calendar.available
+        if calendar.week:
+            load *= 2 * calendar.week / sum(end - begin for begin, end in calendar.shifts)
+        horizon += load
+        if horizon > limit:
+            name = shop.machines[index].name
+            yield Problem(
+                f"With the work and the stops of {name}, a plan could last over {what}.", "name", machine=index
+            )
+            return

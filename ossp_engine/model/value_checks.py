@@ -1,0 +1,100 @@
+"""Checks each number of a shop on its own: its kind, its range and its decimals."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ossp_engine.model.limits import MAX_JOB_WEIGHT, MAX_JOBS, MAX_TIME
+from ossp_engine.model.problems import Problem
+from ossp_engine.model.shop import Job, Machine, Matrix, Row, Shop
+from ossp_engine.model.units import format_number, round_number
+
+
+class _Fault(NamedTuple):
+    cause: str
+    is_error: bool
+
+
+def value_problems(shop: Shop) -> Iterator[Problem]:
+    """An error for each unusable number, and a warning for each that will be rounded."""
+    # With a clock, a date before the start is simply in the past.
+    earliest = -MAX_TIME if shop.clock else 0
+    if fault := _fault(shop.now):
+        yield Problem(f"The time now {fault.cause}.", "now", is_error=fault.is_error)
+    yield from _transfer_problems(shop, shop.transfer, None)
+    for index, machine in enumerate(shop.machines):
+        yield from _machine_problems(index, machine, earliest)
+    for index, job in enumerate(shop.jobs):
+        yield from _job_problems(shop, index, job, earliest)
+
+
+def rounding_problems(shop: Shop) -> Iterator[Problem]:
+    return (problem for problem in value_problems(shop) if not problem.is_error)
+
+
+def _machine_problems(index: int, machine: Machine, earliest: float) -> Iterator[Problem]:
+    values = [
+        ("available", "working time between maintenance stops", machine.available, 0),
+        ("unavailable", "length of the maintenance stop", machine.unavailable, 0),
+        *(("stops", "stop time", edge, earliest) for stop in machine.stops for edge in stop),
+    ]
+    for field, label, value, low in values:
+        if (value is not None or field == "stops") and (fault := _fault(value, low)):
+            yield Problem(f"{machine.name}: the {label} {fault.cause}.", field, machine=index, is_error=fault.is_error)
+
+
+def _job_problems(shop: Shop, index: int, job: Job, earliest: float) -> Iterator[Problem]:
+    for field, label, row in (("processing", "processing time", job.processing), ("pinned", "pin", job.pinned)):
+        for _, machine, fault in _grid_faults((row,), True) if row else ():
+            message = f"{job.name} on {_machine_name(shop, machine)}: the {label} {fault.cause}."
+            yield Problem(message, field, index, machine, is_error=fault.is_error)
+    values = (
+        ("due", "due date", None if job.due is None else _fault(job.due, earliest)),
+        ("release", "release", _fault(job.release, earliest)),
+        ("weight", "weight", _fault(job.weight, 0, MAX_JOB_WEIGHT)),
+    )
+    for field, label, found in values:
+        if found:
+            yield Problem(f"{job.name}: the {label} {found.cause}.", field, index, is_error=found.is_error)
+    yield from _transfer_problems(shop, job.transfer, index)
+
+
+def _transfer_problems(shop: Shop, matrix: Matrix | None, job: int | None) -> Iterator[Problem]:
+    owner = "The shop" if job is None else shop.jobs[job].name
+    for source, target, fault in _grid_faults(matrix, False) if matrix else ():
+        route = f"from {_machine_name(shop, source)} to {_machine_name(shop, target)}"
+        yield Problem(
+            f"{owner}: the transfer time {route} {fault.cause}.", "transfer", job, source, target, fault.is_error
+        )
+
+
+def _machine_name(shop: Shop, index: int) -> str:
+    return shop.machines[index].name if index < len(shop.machines) else f"machine {index + 1}"
+
+
+# An edit changes one job, so the findings for all the others are reused.
+@lru_cache(maxsize=3 * MAX_JOBS)
+def _grid_faults(rows: tuple[Row, ...], may_be_empty: bool) -> tuple[tuple[int, int, _Fault], ...]:
+    return tuple(
+        (row, column, fault)
+        for row, values in enumerate(rows)
+        for column, value in enumerate(values)
+        if not (type(value) is int and 0 <= value <= MAX_TIME)
+        and not (value is None and may_be_empty)
+        and (fault := _fault(value))
+    )
+
+
+def _fault(value: Any, low: float = 0, high: float = MAX_TIME) -> _Fault | None:
+    if type(value) not in (int, float) and (isinstance(value, bool) or not isinstance(value, Real)):
+        return _Fault("is missing" if value is None else f"{value!r} is not a number", True)
+    if value != value:
+        return _Fault("is not a number (NaN)", True)
+    if abs(value) > high:
+        return _Fault(f"is beyond the limit of {high:,}", True)
+    if value < low:
+        return _Fault(f"{value:.10g} is negative", True)
+    if (rounded := round_number(value)) != value:
+        return _Fault(f"{value} has more than three decimals and is rounded to {format_number(rounded)}", False)
+    return None
