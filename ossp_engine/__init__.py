@@ -1,0 +1,26 @@
+"""Plans open shops. The names listed here are the public API; everything in the subpackages may change."""
+
+from ossp_engine.model.checker import check
+from ossp_engine.model.clock import Clock, Shift
+from ossp_engine.model.plan import Plan
+from ossp_engine.model.problems import InputError
+from ossp_engine.model.run import Progress, Project, Run
+from ossp_engine.model.shop import Job, Machine, Shop
+from ossp_engine.solvers.interface import NoPlanError
+from ossp_engine.solvers.solving import solve
+
+__all__ = [
+    "Clock",
+    "InputError",
+    "Job",
+    "Machine",
+    "NoPlanError",
+    "Plan",
+    "Progress",
+    "Project",
+    "Run",
+    "Shift",
+    "Shop",
+    "check",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""Compiled search code: free functions over arrays."""

@@ -1,0 +1,54 @@
+"""Where compiled kernels are kept. This module does not import numba, which is slow to load."""
+
+import hashlib
+import os
+import platform
+import re
+import sys
+import tempfile
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import platformdirs
+
+_KERNELS = Path(__file__).parent
+_KERNEL_IMPORT = re.compile(r"^from ossp_engine\.kernels\.(\w+) import", re.MULTILINE)
+
+
+@cache
+def cache_root() -> Path:
+    """`OSSP_CACHE_DIR`, else the user's cache folder, else a temporary one if neither can be written."""
+    root = Path(os.environ.get("OSSP_CACHE_DIR") or platformdirs.user_cache_dir("ossp-planner", False)) / "kernels"
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(_scratch_folder().name) / "kernels"
+    return root
+
+
+@cache
+def cache_folder(module: str) -> Path:
+    """The folder for one kernel module.
+
+    numba notices neither an edit to a callee in another file nor a change in bounds checking, so both are
+    part of the folder's name.
+    """
+    setting = (sys.version, platform.machine(), metadata.version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"))
+    digest = hashlib.sha256(repr(setting).encode())
+    for source in sorted(_sources(module)):
+        digest.update(f"{source} {source.stat().st_mtime_ns}".encode("utf-8", "replace"))
+        digest.update(source.read_bytes())
+    return cache_root() / f"{module}-{digest.hexdigest()[:12]}"
+
+
+def _sources(module: str) -> set[Path]:
+    source = _KERNELS / f"{module}.py"
+    imported = _KERNEL_IMPORT.findall(source.read_text(encoding="utf-8"))
+    return {source}.union(*map(_sources, imported))
+
+
+@cache
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="ossp-", ignore_cleanup_errors=True)

@@ -1,0 +1,1 @@
+"""The solving methods, behind one interface and one registry."""

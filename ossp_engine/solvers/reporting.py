@@ -1,0 +1,107 @@
+"""Turns the state of a search into immutable runs, in the shop's own unit."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from ossp_engine.model.plan import Plan
+from ossp_engine.model.run import Member, Progress, Run, Sample
+from ossp_engine.solvers.archive import Schedule, thinned
+from ossp_engine.solvers.search import Search
+
+_MOST_SAMPLES = 400
+_MOST_MEMBERS = 1_000
+# Each plan is checked in plain Python before it is returned, and a stop must be answered within 0.5 s.
+_MOST_OPERATIONS_IN_A_FRONT = 80_000
+_FEWEST_PLANS_IN_A_FRONT = 3
+
+
+class Reporter:
+    def __init__(self, search: Search, solver: str) -> None:
+        self._search = search
+        self._solver = solver
+        self._trace: list[Sample] = []
+        self._improvements_seen = 0
+        self._plans: dict[Schedule, Plan] = {}
+
+    def progress(self) -> Progress:
+        search = self._search
+        shares = [search.fraction, search.seconds / search.time_limit if search.time_limit else None]
+        fraction = max((min(1.0, share) for share in shares if share is not None), default=None)
+        return Progress(search.stage, run=self.run(), fraction=fraction)
+
+    def run(self) -> Run:
+        search, unit = self._search, self._search.instance.unit
+        is_proven = search.is_proven
+        plans = self._current_plans(is_proven)
+        bound = None if search.bound is None else search.bound * unit
+        if plans:
+            best = min(plan.objective(search.chart_weight) for plan in plans)
+            bound = best if is_proven else None if bound is None else min(round(bound, 9), best)
+        points = search.population
+        points = points[:: len(points) // (_MOST_MEMBERS + 1) + 1]
+        population = tuple(Member(round(x * unit, 6), round(y * unit, 6), weight) for x, y, weight in points)
+        self.record(bound)
+        return Run(
+            solver=self._solver,
+            weight=search.weight,
+            plans=plans,
+            seed=search.seed,
+            status="optimal" if is_proven else "feasible",
+            bound=None if search.weight is None else bound,
+            seconds=round(search.seconds, 4),
+            settings=asdict(search.settings),
+            facts=dict(search.facts),
+            trace=tuple(self._trace),
+            population=population,
+            notices=tuple(search.notices),
+        )
+
+    def record(self, bound: float | None = None) -> None:
+        """Extend the trace by the improvements since the last call, and by the present moment."""
+        search, unit = self._search, self._search.instance.unit
+        improvements = search.improvements[:]
+        if not improvements:
+            return
+        if bound is None and search.bound is not None:
+            bound = round(search.bound * unit, 9)
+        mean = spread = None
+        if points := search.population:
+            costs = np.array(points)[:, :2] @ (search.chart_weight, 1 - search.chart_weight) * unit
+            mean, spread = round(float(costs.mean()), 3), round(float(costs.std()), 3)
+        earlier = self._trace[-1] if self._trace else Sample(0, 0, None, None, None)
+        for seconds, cost in improvements[self._improvements_seen :]:
+            moment = max(earlier.seconds, round(seconds, 4))
+            self._trace.append(earlier._replace(seconds=moment, best=round(cost * unit, 9)))
+        self._improvements_seen = len(improvements)
+        self._trace.append(Sample(round(search.seconds, 4), round(improvements[-1][1] * unit, 9), mean, spread, bound))
+        if len(self._trace) > _MOST_SAMPLES:
+            self._trace = _thinned_trace(self._trace)
+
+    def _current_plans(self, is_complete: bool) -> tuple[Plan, ...]:
+        search = self._search
+        best = search.best()
+        if best is None:
+            return ()
+        if search.weight is not None:
+            schedules = [best]
+        elif is_complete:
+            schedules = list(search.archive.schedules)
+        else:
+            most = max(_FEWEST_PLANS_IN_A_FRONT, _MOST_OPERATIONS_IN_A_FRONT // len(best.start))
+            schedules = thinned(search.archive.schedules, most, best)
+        self._plans = {
+            item: self._plans.get(item) or search.instance.plan(item.start, item.makespan, item.tardiness)
+            for item in schedules
+        }
+        return tuple(self._plans.values())
+
+
+def _thinned_trace(trace: list[Sample]) -> list[Sample]:
+    """Keeps samples evenly spaced in time, and closer together at the start, where most happens."""
+    moments = np.array([sample.seconds for sample in trace])
+    count = _MOST_SAMPLES // 4
+    end = max(moments[-1], 1e-3)
+    marks = np.concatenate([np.linspace(0, end, count), np.geomspace(1e-3, end, count)])
+    latest = np.searchsorted(moments, marks, "right") - 1
+    return [trace[index] for index in sorted({0, len(trace) - 1, *latest[latest >= 0].tolist()})]
