@@ -110,7 +110,10 @@ class Instance:
         weight_step = round(self.arrays.weight_unit * TICKS_PER_UNIT)
         late = round(tardiness / self.arrays.weight_unit) * weight_step * self.grain / TICKS_PER_UNIT**2
         return Plan(
-            self.shop, tuple(rows.tolist()), from_ticks(makespan * self.grain), int(late) if late.is_integer() else late
+            self.shop,
+            tuple(map(tuple, rows.tolist())),
+            from_ticks(makespan * self.grain),
+            int(late) if late.is_integer() else late,
         )
 
     def order(self, plan: Plan) -> Ints:
