@@ -1,0 +1,1 @@
+"""The OSSP Planner window."""

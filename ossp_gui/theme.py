@@ -1,0 +1,42 @@
+"""Colours that carry a meaning, for a light and a dark desktop."""
+
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+
+# Okabe and Ito's colour-blind safe set without its red, which marks lateness, then four that differ in
+# lightness. None is grey, which marks stops.
+_JOB_COLOURS = (
+    *("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2"),
+    *("#a6e3d0", "#6f58c9", "#f6d5a8", "#7d7a1e"),
+)
+JOB_COLOUR_COUNT = len(_JOB_COLOURS)
+
+
+def job_colour(index: int) -> QColor:
+    return QColor(_JOB_COLOURS[index % JOB_COLOUR_COUNT])
+
+
+def is_dark() -> bool:
+    return QGuiApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
+
+
+def error_colour() -> QColor:
+    return QColor("#ff7b72" if is_dark() else "#c4161c")
+
+
+def warning_colour() -> QColor:
+    return QColor("#f0b429" if is_dark() else "#a15c00")
+
+
+def accent_colour() -> QColor:
+    return QColor("#62b0f5" if is_dark() else "#0b64b4")
+
+
+def blend(base: QColor, other: QColor, share: float) -> QColor:
+    """`base` with a share of `other` mixed in."""
+    pairs = (base.red(), other.red()), (base.green(), other.green()), (base.blue(), other.blue())
+    return QColor(*(round(own + share * (added - own)) for own, added in pairs))
+
+
+def text_colour_on(fill: QColor) -> QColor:
+    is_light = 0.299 * fill.red() + 0.587 * fill.green() + 0.114 * fill.blue() > 128
+    return QColor("#111111" if is_light else "#ffffff")
