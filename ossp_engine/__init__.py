@@ -1,5 +1,6 @@
 """Plans open shops. The names listed here are the public API; everything in the subpackages may change."""
 
+from ossp_engine.files.formats import read, write
 from ossp_engine.model.checker import check
 from ossp_engine.model.clock import Clock, Shift
 from ossp_engine.model.plan import Plan
@@ -22,5 +23,7 @@ __all__ = [
     "Shift",
     "Shop",
     "check",
+    "read",
     "solve",
+    "write",
 ]

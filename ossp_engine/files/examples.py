@@ -1,0 +1,22 @@
+"""The shops that ship with the program."""
+
+from importlib.resources import as_file, files
+
+from ossp_engine.files.formats import read
+from ossp_engine.model.run import Project
+
+_FILES = {
+    "Gearbox parts (12 jobs, 5 machines)": "gearbox-parts.ossp",
+    "Bus depot service (40 jobs, 8 machines)": "bus-depot.ossp",
+    "The paper's worked example (5 jobs, 2 machines)": "paper-example.ossp",
+}
+
+
+def example_names() -> list[str]:
+    """In menu order. The first is the one to show on a first start."""
+    return list(_FILES)
+
+
+def read_example(name: str) -> Project:
+    with as_file(files("ossp_engine") / "resources" / "examples" / _FILES[name]) as path:
+        return read(path)

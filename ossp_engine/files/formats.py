@@ -1,0 +1,71 @@
+"""Chooses the reader or the writer for a file, and puts the file's name on whatever goes wrong."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ossp_engine.files import disk
+from ossp_engine.files.options import ReadOptions
+from ossp_engine.files.shop_file import read_shop_file, shop_file_bytes
+from ossp_engine.model.problems import InputError
+from ossp_engine.model.run import Project, Run
+from ossp_engine.model.shop import Shop
+
+Reader = Callable[[bytes, ReadOptions], Project]
+Writer = Callable[[Project], bytes]
+
+READERS: dict[str, Reader] = {".ossp": read_shop_file, ".json": read_shop_file}
+WRITERS: dict[str, Writer] = {".ossp": shop_file_bytes, ".json": shop_file_bytes}
+
+
+def read(path: str | os.PathLike[str], *, instance: int | None = None, transpose: bool = False) -> Project:
+    """Read a shop file or benchmark text. The project's `notices` say what was rounded, skipped or assumed.
+
+    For benchmark text, `instance` picks one of several shops, from 1, and `transpose` reads rows as machines.
+    Raises `InputError`, naming the file, the place and the cause.
+    """
+    with _naming(path) as file:
+        reader = READERS.get(file.suffix.lower(), read_shop_file)
+        return reader(disk.read_bytes(file), ReadOptions(instance=instance, transpose=transpose))
+
+
+def write(path: str | os.PathLike[str], content: Shop | Run | Project) -> None:
+    """Write in the format that the extension names; a run is written with the shop that it was made for.
+
+    Raises `InputError` if that fails, and an existing file is then as it was.
+    """
+    with _naming(path) as file:
+        disk.write_bytes(file, _writer(file)(_as_project(content)))
+
+
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Raise `InputError` now if `write` would refuse this name or place."""
+    with _naming(path) as file:
+        _writer(file)
+        disk.try_writing(file)
+
+
+def _writer(file: Path) -> Writer:
+    if file.suffix.lower() not in WRITERS:
+        raise InputError(f"Cannot be written: the name must end in one of {', '.join(WRITERS)}.")
+    return WRITERS[file.suffix.lower()]
+
+
+def _as_project(content: Shop | Run | Project) -> Project:
+    if isinstance(content, Shop):
+        return Project(content)
+    if not isinstance(content, Run | Project):
+        raise TypeError(f"A Shop, a Run or a Project can be written, not a {type(content).__name__}.")
+    if not all(run.plans for run in (content.runs if isinstance(content, Project) else [content])):
+        raise InputError("Cannot be written: a run holds no plan.")
+    return content if isinstance(content, Project) else Project(content.shop, (content,))
+
+
+@contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[Path]:
+    try:
+        yield Path(path)
+    except InputError as error:
+        error.args = (f"{os.fspath(path)}: {error}",)
+        raise
