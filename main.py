@@ -220,8 +220,10 @@ def _install(requirements: "list[str]") -> None:
     _say(f"Installing them into {VENV}. This needs the network once, and can take a few minutes.")
     install = [*_pip(), "install", "--no-user", "--disable-pip-version-check", "--retries", "2", *requirements]
     record = VENV / UNFINISHED
-    if record.exists():
-        install.append("--ignore-installed")
+    if record.exists():  # pip signs a package once all its files are written. Make it forget those unsigned.
+        for folder in list(VENV.glob("**/site-packages/*.dist-info")):
+            if not (folder / "INSTALLER").exists():
+                shutil.rmtree(folder, ignore_errors=True)
     with record.open("a", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in missing)
     if _run_on_stderr(install) != 0:
