@@ -10,6 +10,8 @@ from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_engine.solvers.interface import NoPlanError
 from ossp_engine.solvers.solving import solve
 
+__version__ = "1.0.0"
+
 __all__ = [
     "Clock",
     "InputError",

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ossp_engine.files import disk
+from ossp_engine.files.benchmark_text import read_benchmark_text
 from ossp_engine.files.options import ReadOptions
 from ossp_engine.files.shop_file import read_shop_file, shop_file_bytes
 from ossp_engine.model.problems import InputError
@@ -18,6 +19,8 @@ Writer = Callable[[Project], bytes]
 READERS: dict[str, Reader] = {".ossp": read_shop_file, ".json": read_shop_file}
 WRITERS: dict[str, Writer] = {".ossp": shop_file_bytes, ".json": shop_file_bytes}
 
+_BLANKS_AND_MARKS = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
+
 
 def read(path: str | os.PathLike[str], *, instance: int | None = None, transpose: bool = False) -> Project:
     """Read a shop file or benchmark text. The project's `notices` say what was rounded, skipped or assumed.
@@ -25,8 +28,8 @@ def read(path: str | os.PathLike[str], *, instance: int | None = None, transpose
     For benchmark text, `instance` picks one of several shops, from 1, and `transpose` reads rows as machines.
     Raises `InputError`, naming the file, the place and the cause.
     """
-    with _naming(path) as file:
-        reader = READERS.get(file.suffix.lower(), read_shop_file)
+    with naming(path) as file:
+        reader = READERS.get(file.suffix.lower(), _read_by_content)
         return reader(disk.read_bytes(file), ReadOptions(instance=instance, transpose=transpose))
 
 
@@ -35,15 +38,20 @@ def write(path: str | os.PathLike[str], content: Shop | Run | Project) -> None:
 
     Raises `InputError` if that fails, and an existing file is then as it was.
     """
-    with _naming(path) as file:
+    with naming(path) as file:
         disk.write_bytes(file, _writer(file)(_as_project(content)))
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
     """Raise `InputError` now if `write` would refuse this name or place."""
-    with _naming(path) as file:
+    with naming(path) as file:
         _writer(file)
         disk.try_writing(file)
+
+
+def _read_by_content(data: bytes, options: ReadOptions) -> Project:
+    is_json = data.lstrip(_BLANKS_AND_MARKS).startswith((b"{", b"["))
+    return (read_shop_file if is_json else read_benchmark_text)(data, options)
 
 
 def _writer(file: Path) -> Writer:
@@ -63,7 +71,8 @@ def _as_project(content: Shop | Run | Project) -> Project:
 
 
 @contextmanager
-def _naming(path: str | os.PathLike[str]) -> Iterator[Path]:
+def naming(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Put the file's name before the message of any `InputError` raised within."""
     try:
         yield Path(path)
     except InputError as error:

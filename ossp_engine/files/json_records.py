@@ -61,7 +61,7 @@ class UnknownKeys:
         self._places.setdefault((key, known, is_kept), []).append(place)
 
     def notices(self) -> list[str]:
-        notices = []
+        notices: list[str] = []
         for (key, known, is_kept), places in self._places.items():
             others = f" and {len(places) - 1:,} more" if len(places) > 1 else ""
             fate = "is kept but has no effect" if is_kept else "is left out"

@@ -80,7 +80,7 @@ def _labelled(run: Record, key: str, allows_text: bool) -> dict[str, Any]:
     }
 
 
-def _rows(record: Record, key: str, columns: tuple[str, ...], required: int) -> list[Row]:
+def _rows(record: Record, key: str, columns: tuple[str, ...], required: int) -> list[tuple[Any, ...]]:
     """A table of numbers whose first `required` columns are never null."""
     rows = record.get(key, list, [])
     for row in rows:

@@ -1,0 +1,69 @@
+"""`ossp solve`."""
+
+import tempfile
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from ossp_engine import InputError, Run, solve, write
+from ossp_engine.cli import console
+from ossp_engine.cli.progress import progress_bar, stop_on_interrupt
+from ossp_engine.cli.reading import add_input, read_input
+from ossp_engine.cli.setting_flags import add_setting_flags, chosen_settings, flag_value
+from ossp_engine.cli.summary import describe
+from ossp_engine.files.formats import WRITERS, naming, require_writable
+from ossp_engine.solvers import solving
+from ossp_engine.solvers.registry import SOLVERS
+
+SUMMARY = "Plan a shop. Ctrl+C stops the search and keeps the best plans found."
+
+_NUMBERS = {
+    "weight": (solving.WEIGHT, "W", "makespan's share of the objective, 0 to 1 (default: the front, or else 0.5)"),
+    "time_limit": (solving.TIME_LIMIT, "SECONDS", "the longest that the search may take (default: the method's own)"),
+    "iterations": (solving.ITERATIONS, "N", "a budget of search steps in place of the clock, so that a run repeats"),
+    "seed": (solving.SEED, "N", "seed of the random choices (default: 1)"),
+    "threads": (solving.THREADS, "N", "how many threads search (default: one for each core)"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_input(parser, "SHOP")
+    parser.add_argument("--solver", choices=list(SOLVERS), default="auto", help="the method (default: auto)")
+    for name, (_, placeholder, text) in _NUMBERS.items():
+        parser.add_argument("--" + name.replace("_", "-"), metavar=placeholder, help=text)
+    parser.add_argument("--output", metavar="FILE", help=f"write the shop with this one run ({', '.join(WRITERS)})")
+    add_setting_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    numbers = {
+        name: flag_value(name, text, setting)
+        for name, (setting, _, _) in _NUMBERS.items()
+        if (text := getattr(arguments, name)) is not None
+    }
+    settings = chosen_settings(arguments, arguments.solver)
+    project = read_input(arguments)
+    if arguments.output is not None:
+        require_writable(arguments.output)
+    # Ctrl+C stays harmless until the result is safe.
+    with stop_on_interrupt() as stop:
+        with naming(arguments.input), progress_bar() as draw:
+            solved = solve(project.shop, arguments.solver, settings=settings, on_progress=draw, stop=stop, **numbers)
+        console.tell_notices(notice for notice in solved.notices if notice not in project.notices)
+        try:
+            if arguments.output is not None:
+                _save(arguments.output, solved)
+        finally:
+            console.show(describe(solved))
+    return 0
+
+
+def _save(path: str, solved: Run) -> None:
+    try:
+        write(path, solved)
+    except InputError as error:  # the place was writable before the search, so try not to lose the search
+        with suppress(OSError, InputError):
+            rescue = Path(tempfile.mkdtemp(prefix="ossp-")) / "result.ossp"
+            write(rescue, solved)
+            error.args = (f"{error} The result is in {rescue} instead.",)
+        raise

@@ -1,0 +1,213 @@
+"""Plain benchmark text, in the layouts that circulate. Each shop is
+
+    [bounds]  sizes  times  [machine numbers]  [bounds]
+
+or the whole file is one bare matrix of times.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ossp_engine.files.acceptance import accept
+from ossp_engine.files.number_lines import Line, number_lines
+from ossp_engine.files.options import ReadOptions
+from ossp_engine.files.text import decode
+from ossp_engine.model.limits import MAX_BENCHMARK_BYTES, MAX_JOBS, MAX_MACHINES
+from ossp_engine.model.problems import InputError, summarise
+from ossp_engine.model.run import Project
+from ossp_engine.model.shop import Job, Machine, Shop
+
+Rows = list[list[float]]
+
+_LAYOUTS = (
+    'Benchmark text is read in these layouts: "jobs machines" and then a row of times for each job; '
+    "Taillard's, with a block of times and a block of machines; (machine, time) pairs; a bare matrix of times."
+)
+_MOST_NUMBERS_IN_A_HEADER = 6  # Taillard's: two sizes, two seeds, two bounds
+
+
+class _Block(NamedTuple):
+    """Times that were read, and the index of the first line after them."""
+
+    times: Rows
+    end: int
+    notices: tuple[str, ...] = ()
+
+
+def read_benchmark_text(data: bytes, options: ReadOptions) -> Project:
+    if len(data) > MAX_BENCHMARK_BYTES:
+        raise InputError(f"The file is larger than the limit of {MAX_BENCHMARK_BYTES // 10**6} MB for benchmark text.")
+    # Only comments and headings can be other than ASCII, so their code page does not matter.
+    text = decode(data, fallback="latin-1")
+    try:
+        lines, notices = number_lines(text)
+        if not lines:
+            raise InputError("The file holds no line of numbers.")
+        shops = _shops(lines)
+    except InputError as error:
+        raise InputError(f"{error}\n{_LAYOUTS}") from None
+    block = _picked(shops, options.instance)
+    times = list(zip(*block.times, strict=True)) if options.transpose else block.times
+    machines = tuple(Machine(f"M{number}") for number in range(1, len(times[0]) + 1))
+    jobs = tuple(Job(f"J{number}", tuple(row)) for number, row in enumerate(times, 1))
+    return accept(Shop(machines, jobs), [*summarise(notices), *block.notices])[0]
+
+
+def _picked(shops: list[_Block], instance: int | None) -> _Block:
+    if instance is None and len(shops) > 1:
+        raise InputError(f"The file holds {len(shops)} shops: pick one with --instance 1 to {len(shops)}.")
+    if instance is not None and not 1 <= instance <= len(shops):
+        raise InputError(f"There is no instance {instance}: the file holds {len(shops)}, counted from 1.")
+    return shops[(instance or 1) - 1]
+
+
+def _shops(lines: list[Line]) -> list[_Block]:
+    first = lines[0]
+    # With two columns, a bare matrix cannot be told from a header whose rows were cut short.
+    may_be_bare = len(first.values) > 2 and not any(line.heading for line in lines[1:])
+    is_even = all(len(line.values) == len(first.values) for line in lines)
+    try:
+        shops = _headed_shops(lines)
+    except InputError:
+        if not may_be_bare or (not is_even and len(lines[1].values) != len(first.values)):
+            raise
+        return [_bare_matrix(lines)]
+    if may_be_bare and is_even and not first.heading and not _are_bounds(first.values[2:][-2:], shops[0].times):
+        raise InputError(
+            f'Line {first.number} could be the sizes or the times of a job: begin with "jobs machines" alone on a line.'
+        )
+    return shops
+
+
+def _bare_matrix(lines: list[Line]) -> _Block:
+    width = len(lines[0].values)
+    times = _matrix(lines, 0, len(lines), width, may_wrap=False).times
+    if len(times) > 1 and width > 4 and (pairs := _pairs(lines, 0, len(lines), width // 2)):
+        return pairs
+    return _Block(times, len(lines), (f"No line gives the sizes: read as {len(times)} rows of {width} times.",))
+
+
+def _headed_shops(lines: list[Line]) -> list[_Block]:
+    shops: list[_Block] = []
+    at = 0
+    while at < len(lines):
+        try:
+            shops.append(_shop(lines, at))
+        except InputError:
+            if shops and shops[-1].end == at and _are_bounds(lines[at].values, shops[-1].times):
+                shops[-1] = _noting_bounds(shops[-1], lines[at])
+                at += 1
+                continue
+            if following := _shop_after_bounds(lines, at):
+                shops.append(following)
+            elif shops and len(lines[at].values) == len(shops[-1].times[0]) > 2:
+                raise InputError(f"Line {lines[at].number} is a row more than the sizes announce.") from None
+            else:
+                raise
+        at = shops[-1].end
+    return shops
+
+
+def _shop_after_bounds(lines: list[Line], at: int) -> _Block | None:
+    try:
+        shop = _shop(lines, at + 1) if at + 1 < len(lines) else None
+    except InputError:
+        return None
+    return _noting_bounds(shop, lines[at]) if shop and _are_bounds(lines[at].values, shop.times) else None
+
+
+def _are_bounds(values: list[float], times: Rows) -> bool:
+    """Whether the numbers can be bounds on this shop's makespan, as opposed to a stray row."""
+    load = max(*map(sum, times), *map(sum, zip(*times, strict=True)))
+    return len(values) <= 2 and load <= max(values) <= sum(map(sum, times))
+
+
+def _noting_bounds(shop: _Block, line: Line) -> _Block:
+    return shop._replace(notices=(*shop.notices, f"Line {line.number} is taken for known bounds and is not used."))
+
+
+def _shop(lines: list[Line], at: int) -> _Block:
+    jobs, machines, at = _sizes(lines, at)
+    if pairs := _pairs(lines, at, jobs, machines):
+        return pairs
+    if jobs != machines and _rows(lines, at, machines, jobs):
+        notice = (
+            f"The sizes are {jobs} and {machines}, but {machines} rows of {jobs} times follow. "
+            "A row is read as a job unless --transpose is given."
+        )
+        block = _matrix(lines, at, machines, jobs, may_wrap=False)._replace(notices=(notice,))
+    else:
+        block = _matrix(lines, at, jobs, machines, may_wrap=True)
+    return _in_machine_order(lines, block)
+
+
+def _sizes(lines: list[Line], at: int) -> tuple[int, int, int]:
+    """Jobs, machines, and the index of the line after them."""
+    line = lines[at]
+    sizes, end = line.values, at + 1
+    if len(sizes) == 1 and end < len(lines) and len(lines[end].values) == 1:
+        sizes, end = sizes + lines[end].values, end + 1
+    if not 2 <= len(sizes) <= _MOST_NUMBERS_IN_A_HEADER or not all(type(n) is int and n > 0 for n in sizes[:2]):
+        raise InputError(f"Line {line.number} should give the numbers of jobs and machines.")
+    jobs, machines = map(int, sizes[:2])
+    if max(jobs, machines) > MAX_JOBS or min(jobs, machines) > MAX_MACHINES:
+        raise InputError(
+            f"Line {line.number} announces {jobs:,} jobs and {machines:,} machines; "
+            f"the limits are {MAX_JOBS:,} and {MAX_MACHINES:,}."
+        )
+    return jobs, machines, end
+
+
+def _rows(lines: list[Line], at: int, count: int, width: int) -> Rows | None:
+    rows = [line.values for line in lines[at : at + count]]
+    return rows if len(rows) == count and all(len(row) == width for row in rows) else None
+
+
+def _matrix(lines: list[Line], at: int, count: int, width: int, *, may_wrap: bool) -> _Block:
+    """A long row may go on over several lines, provided that it ends where a line does."""
+    times: Rows = []
+    while len(times) < count:
+        if at == len(lines):
+            raise InputError(f"The file ends after {len(times)} of the {count} rows of times that its sizes announce.")
+        first = lines[at]
+        row, at = list(first.values), at + 1
+        while may_wrap and len(row) < width and at < len(lines) and not lines[at].heading:
+            row, at = row + lines[at].values, at + 1
+        if len(row) != width:
+            raise InputError(f"Line {first.number} has {len(first.values)} times where {width} are expected.")
+        if times and first.heading:
+            raise InputError(f"The text {first.heading[:30]!r} before line {first.number} interrupts the times.")
+        times.append(row)
+    return _Block(times, at)
+
+
+def _pairs(lines: list[Line], at: int, jobs: int, machines: int) -> _Block | None:
+    rows = _rows(lines, at, jobs, 2 * machines)
+    if not rows or not _are_machine_numbers([row[::2] for row in rows]):
+        return None
+    notice = "The rows are (machine, time) pairs, as in a job shop. Their routing is ignored: any order is allowed."
+    return _Block([_by_machine(row[::2], row[1::2]) for row in rows], at + jobs, (notice,))
+
+
+def _in_machine_order(lines: list[Line], block: _Block) -> _Block:
+    """Taillard lists each job's times in an order of its own, which a second block gives."""
+    count, width = len(block.times), len(block.times[0])
+    order = _rows(lines, block.end, count, width)
+    if order and _are_machine_numbers(order):
+        times = [_by_machine(machines, row) for machines, row in zip(order, block.times, strict=True)]
+        return block._replace(times=times, end=block.end + count)
+    if block.end < len(lines) and lines[block.end].heading.lower().strip(" :") == "machines":
+        raise InputError(
+            f"From line {lines[block.end].number}, each of {count} rows must list the machines 1 to {width} once."
+        )
+    return block
+
+
+def _are_machine_numbers(rows: Rows) -> bool:
+    """Whether each row names every machine once, counting from 0 or from 1."""
+    orders = {tuple(sorted(row)) for row in rows}
+    return any(orders == {tuple(range(first, first + len(rows[0])))} for first in (0, 1))
+
+
+def _by_machine(machines: Sequence[float], times: Sequence[float]) -> list[float]:
+    return [time for _, time in sorted(zip(machines, times, strict=True))]
