@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from math import gcd
 
@@ -28,7 +29,8 @@ class Instance:
     grain: int
 
     @classmethod
-    def of(cls, shop: Shop) -> "Instance":
+    def of(cls, shop: Shop, grain: int = 0) -> "Instance":
+        """A given `grain` keeps the instance on the grid of a related one."""
         jobs, size = shop.jobs, len(shop.machines)
         processing = _ticks(job.processing for job in jobs)
         job, machine = map(np.ascontiguousarray, np.nonzero(processing > 0))
@@ -45,7 +47,7 @@ class Instance:
         pins = [item for route in pins_by_job(shop, calendars) for item in route]
 
         times = (processing[job, machine], pin[pin != NOT_PINNED], release, due, transfer)
-        grain = gcd(*(int(np.gcd.reduce(values)) for values in times), *(item.grain for item in calendars))
+        grain = gcd(grain, *(int(np.gcd.reduce(values)) for values in times), *(item.grain for item in calendars))
         weight_step = int(np.gcd.reduce(weight[can_be_late])) or TICKS_PER_UNIT
         calendars = tuple(calendar.in_grains(grain) for calendar in calendars)
         pins = [item._replace(start=item.start // grain, end=item.end // grain) for item in pins]
@@ -87,6 +89,23 @@ class Instance:
         """The transfer time between two operations of one job."""
         return int(self.arrays.transfer[self.arrays.transfer_to[target] + self.arrays.machine[source]])
 
+    def operations(self, job: int) -> slice:
+        return slice(*self.arrays.first_operation[job : job + 2].tolist())
+
+    def transfers(self, job: int) -> IntTable:
+        """The transfer times between the operations of a job, by source then target."""
+        own = self.operations(job)
+        return self.arrays.transfer[self.arrays.machine[own, None] + self.arrays.transfer_to[own]]
+
+    def tardiness_steps(self, tardiness: float) -> int:
+        """A tardiness as the whole number of `weight_unit`s that it stands for."""
+        return round(tardiness / self.arrays.weight_unit)
+
+    def prices(self, weight: float) -> tuple[Fraction, Fraction]:
+        """What a grain of makespan and a step of tardiness cost, free of rounding noise."""
+        share = Fraction(str(weight))
+        return share, (1 - share) * Fraction(to_ticks(self.arrays.weight_unit), TICKS_PER_UNIT)
+
     def end(self, operation: int, start: int) -> int:
         return self.calendars[self.arrays.machine[operation]].finish(start, int(self.arrays.work[operation]))
 
@@ -108,7 +127,7 @@ class Instance:
         is_whole = self.grain % TICKS_PER_UNIT == 0
         rows[self.arrays.job, self.arrays.machine] = ticks // TICKS_PER_UNIT if is_whole else ticks / TICKS_PER_UNIT
         weight_step = round(self.arrays.weight_unit * TICKS_PER_UNIT)
-        late = round(tardiness / self.arrays.weight_unit) * weight_step * self.grain / TICKS_PER_UNIT**2
+        late = self.tardiness_steps(tardiness) * weight_step * self.grain / TICKS_PER_UNIT**2
         return Plan(
             self.shop,
             tuple(map(tuple, rows.tolist())),

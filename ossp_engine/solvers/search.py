@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from fractions import Fraction
+from math import ceil, gcd
 from threading import Event, Lock
 from typing import Any, TypeVar
 
@@ -16,7 +18,8 @@ from ossp_engine.solvers.instance import Instance
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_ROUNDING_NOISE = 1e-15
+_ROUNDING_NOISE = Fraction(1, 10**15)
+_MOST_EXACT_STEPS = 1 << 50  # a float holds a tardiness of more steps only roughly
 
 
 @dataclass(eq=False, kw_only=True)
@@ -47,8 +50,10 @@ class Search:
 
     archive: Archive = field(default_factory=Archive, init=False)
     bound: float | None = field(default=None, init=False)
+    goal_bounds: tuple[int, int] = field(default=(0, 0), init=False)  # makespan, and tardiness in steps
     is_proven: bool = field(default=False, init=False)
     improvements: list[tuple[float, float]] = field(default_factory=list, init=False)  # (seconds, cost)
+    _exact_bound: Fraction = field(default=Fraction(0), init=False)
     _ended: Event = field(default_factory=Event, init=False)
     _lock: Lock = field(default_factory=Lock, init=False)
 
@@ -81,11 +86,27 @@ class Search:
         self._end_at_bound()
         return True
 
-    def raise_bound(self, bound: float) -> None:
-        """Report a proven lower bound on the cost at `chart_weight`. A weighted search ends on meeting it."""
+    def raise_bound(self, bound: float | Fraction) -> None:
+        """Report a proven lower bound on the cost at `chart_weight`. A weighted search ends on meeting it.
+
+        A float is taken to be a shade too high. The bound then rises to the next cost that a schedule can have.
+        """
+        first, second = self.instance.prices(self.chart_weight)
+        scale = first.denominator * second.denominator
+        step = Fraction(gcd(int(first * scale), int(second * scale)), scale)
+        safe = Fraction(bound) * (1 - _ROUNDING_NOISE if isinstance(bound, float) else 1)
         with self._lock:
-            self.bound = bound if self.bound is None else max(self.bound, bound)
+            self._exact_bound = max(self._exact_bound, ceil(safe / step) * step)
+            self.bound = float(self._exact_bound)
         self._end_at_bound()
+
+    def raise_goal_bounds(self, makespan: int, tardiness_steps: int) -> None:
+        """Report a proven lower bound on each goal. A plan that meets both is the whole front."""
+        with self._lock:
+            makespan, tardiness_steps = max(self.goal_bounds[0], makespan), max(self.goal_bounds[1], tardiness_steps)
+            self.goal_bounds = makespan, tardiness_steps
+        first, second = self.instance.prices(self.chart_weight)
+        self.raise_bound(first * makespan + second * tardiness_steps)
 
     def prove(self) -> None:
         """Declare the best schedule optimal, or the front complete, and end the search."""
@@ -106,7 +127,17 @@ class Search:
             return list(pool.map(guarded, items))
 
     def _end_at_bound(self) -> None:
-        if self.weight is None or self.bound is None or (best := self.best()) is None:
+        if self.bound is None or (best := self.best()) is None:
             return
-        if best.cost(self.weight) <= self.bound * (1 + _ROUNDING_NOISE):
+        if best.cost(self.chart_weight) > self.bound * (1 + 1e-9):
+            return
+        steps = self.instance.tardiness_steps(best.tardiness)
+        if steps > _MOST_EXACT_STEPS and self.weight != 1:
+            return
+        if self.weight is None:
+            is_met = (best.makespan, steps) == self.goal_bounds
+        else:
+            first, second = self.instance.prices(self.weight)
+            is_met = first * best.makespan + second * steps <= self._exact_bound
+        if is_met:
             self.prove()

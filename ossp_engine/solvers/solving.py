@@ -14,6 +14,7 @@ from ossp_engine.model.rounding import round_shop
 from ossp_engine.model.run import EQUAL_WEIGHT, Progress, Run
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.validation import require_valid
+from ossp_engine.solvers.bridging import gaps_to_bridge
 from ossp_engine.solvers.compiling import compile_kernels, is_compiled
 from ossp_engine.solvers.interface import NoPlanError, SearchFunction, Solver
 from ossp_engine.solvers.registry import find_solver
@@ -78,7 +79,7 @@ def solve(
         method.refuse(shop)
 
     stop = stop or Event()
-    search_function = _load(method, stop, on_progress)
+    search_function = _after_bridging(shop, _load(method, stop, on_progress))
     from ossp_engine.solvers.instance import Instance
     from ossp_engine.solvers.search import Search
 
@@ -127,6 +128,20 @@ def _load(method: Solver, stop: Event, on_progress: Callable[[Progress], None] |
         if stop.is_set():
             raise NoPlanError("Stopped while the solver was being prepared, before any plan was found.")
     return method.load()
+
+
+def _after_bridging(shop: Shop, search_function: SearchFunction) -> SearchFunction:
+    gaps = gaps_to_bridge(shop)
+    if not gaps:
+        return search_function
+    from ossp_engine.solvers.exact.bridges import bridged_arrays
+
+    def bridge_and_search(search: "Search") -> None:
+        if arrays := bridged_arrays(search, gaps):
+            search.arrays = arrays
+            search_function(search)
+
+    return bridge_and_search
 
 
 def _supervise(

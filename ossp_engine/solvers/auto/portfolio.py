@@ -4,11 +4,14 @@ import numpy as np
 
 from ossp_engine.kernels.decoding import decode, new_floor
 from ossp_engine.solvers.auto.seeding import offer_first_schedules
+from ossp_engine.solvers.exact.proving import prove
 from ossp_engine.solvers.search import Search
 
 
 def search_portfolio(search: Search) -> None:
     offer_first_schedules(search)
+    if len(search.arrays.work) <= 20:
+        prove(search, workers=1, effort=1)
     arrays, random = search.arrays, np.random.default_rng(search.seed)
     floor = new_floor(arrays)
     weights = np.linspace(0, 1, 8).tolist() if search.weight is None else [search.weight] * 8

@@ -1,0 +1,76 @@
+"""How much free work one machine can have done by when."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from ossp_engine.kernels.arrays import Ints
+from ossp_engine.model.working_time import FOREVER, Span, WorkingTime, merge_spans
+
+_MOST_SPANS = 300  # past these the machine is taken to have its cycle only
+_MOST_THRESHOLDS = 24
+
+
+class Capacity:
+    """The working time of a machine from `begin` on, less its pinned work. It never errs on the low side."""
+
+    def __init__(self, calendar: WorkingTime, pinned: list[Span], begin: int, work: Ints) -> None:
+        self._calendar, self._begin = calendar, begin
+        listed = replace(calendar, available=0, period=0, stops=merge_spans([*calendar.stops, *pinned]))
+        shortest = 1 if calendar.resumable else int(work.min())
+        spans = list(islice(listed.spans(begin, FOREVER // 2), _MOST_SPANS))
+        usable = [(opens, closes) for opens, closes in spans[:-1] if closes - opens >= shortest]
+        opens, closes = self._cycle_time(np.array([*usable, (spans[-1][0], FOREVER // 2)], np.int64)).T
+        self._opens, self._lengths = opens, closes - opens
+        self._done_before = np.cumsum(self._lengths) - self._lengths
+
+    def worked_by(self, moments: Ints) -> Ints:
+        clock = self._cycle_time(moments)
+        span = np.maximum(np.searchsorted(self._opens, clock, "right") - 1, 0)
+        return self._done_before[span] + np.clip(clock - self._opens[span], 0, self._lengths[span])
+
+    def time_for(self, work: Ints) -> Ints:
+        """When each positive amount of work can be done at the earliest, were it free to pause."""
+        span = np.searchsorted(self._done_before, work) - 1
+        clock = self._opens[span] + work - self._done_before[span]
+        available, period = self._calendar.available, self._calendar.period
+        return clock + (clock - 1) // available * (period - available) if period else clock
+
+    def ends_in_turn(self, work: Ints) -> Ints:
+        """For each k, when k of these operations can have ended at the earliest. `work` is in rising order."""
+        ends = self.time_for(np.cumsum(work))
+        if self._calendar.resumable:
+            return ends
+        if period := self._calendar.period:
+            window, load = _packed(work, self._calendar.available)
+            ends = np.maximum(ends, ((self._begin // period + window) * period + load).max(axis=0))
+        if self._calendar.week:
+            shifts = WorkingTime(week=self._calendar.week, shifts=self._calendar.shifts)
+            window, load = _packed(work, shifts.longest_span)
+            opens = np.array([at for at, _ in islice(shifts.spans(self._begin, FOREVER), int(window.max()) + 1)])
+            ends = np.maximum(ends, (opens[window] + load).max(axis=0))
+        return ends
+
+    def _cycle_time(self, moments: Ints) -> Ints:
+        available, period = self._calendar.available, self._calendar.period
+        return moments // period * available + np.minimum(moments % period, available) if period else moments
+
+
+def _packed(work: Ints, room: int) -> tuple[Ints, Ints]:
+    """Bin-packing bounds on the k shortest operations: the last window that they reach, and their load in it.
+
+    There is a row for each way of resizing the work under which whatever fits a window still does.
+    """
+    # Work below a threshold counts as nothing, and work that leaves less than it as a full window.
+    thresholds = np.unique(np.append(room - work[2 * work > room] + 1, 1))
+    thresholds = thresholds[2 * thresholds <= room + 1]
+    thresholds = thresholds[:: len(thresholds) // _MOST_THRESHOLDS + 1, None]
+    resized = np.where(work > room - thresholds, room, np.where(work < thresholds, 0, work))
+    window, rest = np.divmod(np.maximum(np.cumsum(resized, axis=1), 1) - 1, room)
+    load = np.minimum(rest + 1, room - thresholds + 1)
+    # A window holds at most `parts - 1` operations that are each longer than one of `parts` equal parts.
+    parts = np.arange(2, 6)[:, None]
+    crowded, others = np.divmod(np.cumsum(work * parts > room, axis=1) - 1, parts - 1)
+    crowded_load = np.where(crowded < 0, 0, (others + 1) * (room // parts + 1))
+    return np.vstack([window, np.maximum(crowded, 0)]), np.maximum(np.vstack([load, crowded_load]), work[0])

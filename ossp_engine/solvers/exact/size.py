@@ -1,0 +1,25 @@
+"""How large the model of a shop is. This module does not import OR-Tools, which is slow to load."""
+
+import numpy as np
+
+from ossp_engine.solvers.instance import Instance
+
+# Past this size CP-SAT improves on no heuristic plan within minutes, and is slow to answer a stop.
+LARGEST_USEFUL_SIZE = 40_000
+# CP-SAT reports objectives as floats. Up to here they are right to a small part of one step.
+LARGEST_NUMBER = 1 << 48
+
+
+class BeyondModelError(Exception):
+    """The model would be too large, or its numbers would."""
+
+
+def estimated_size(instance: Instance) -> int:
+    """The operations, and the pairs of them whose order is to be decided."""
+    arrays = instance.arrays
+    size = len(arrays.work)
+    for owner in (arrays.job, arrays.machine):
+        every = np.bincount(owner)
+        pinned = every - np.bincount(owner[arrays.free], minlength=len(every))
+        size += int(every @ (every - 1) - pinned @ (pinned - 1)) // 2
+    return size
