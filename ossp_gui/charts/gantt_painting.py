@@ -1,0 +1,235 @@
+"""Paints a Gantt chart with any QPainter: on a widget, a picture or a page."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from ossp_engine.model.working_time import WorkingTime
+from ossp_gui import theme
+from ossp_gui.charts import marks
+from ossp_gui.charts.gantt_frame import paint_frame
+from ossp_gui.charts.inks import Inks
+from ossp_gui.charts.stops import VisibleStops, visible_stops, working_pieces
+from ossp_gui.charts.timeline import Floats, Indices, Rows, Viewport
+
+_FADE = 0.55
+_THINNEST_DETAIL = 4
+_LABEL = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip
+
+
+@dataclass
+class GanttPainting:
+    """One picture of `rows` on `page`. `job` and `machine` are the selection, in the plan's own shop."""
+
+    painter: QPainter
+    page: QRectF
+    rows: Rows
+    view: Viewport
+    inks: Inks
+    job: int | None = None
+    machine: int | None = None
+    _stops: dict[WorkingTime, VisibleStops] = field(default_factory=dict, init=False)
+
+    def paint(self) -> None:
+        painter, rows, view, timeline = self.painter, self.rows, self.view, self.rows.timeline
+        shown = view.visible_rows(len(rows.names))
+        in_rows = (rows.row >= shown.start) & (rows.row < shown.stop) & (timeline.start < view.end)
+        bars = np.flatnonzero(in_rows & (timeline.end > view.begin))
+        painter.save()
+        painter.fillRect(self.page, self.inks.paper)
+        paint_frame(painter, self.page, rows, view, self.inks, self.job if rows.by_job else self.machine)
+        painter.setClipRect(view.plot)
+        self._paint_stops(shown)
+        self._paint_transfers(np.flatnonzero(in_rows & (timeline.end + timeline.transfer > view.begin)))
+        self._paint_bars(bars)
+        self._paint_lateness(bars, shown)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if self.job is not None:
+            self._paint_route(self.job)
+        self._paint_pins(bars[timeline.is_pinned[bars]])
+        if rows.by_job:
+            self._paint_dates_in_rows(shown)
+        painter.setClipRect(QRectF(QPointF(view.plot.left() - 4, self.page.top()), view.plot.bottomRight()))
+        if not rows.by_job:
+            self._paint_dates_above()
+        if timeline.shop.now:
+            self._paint_moment(timeline.shop.now, "Now", self.inks.accent, Qt.PenStyle.SolidLine)
+        painter.restore()
+
+    def _stops_of(self, calendar: WorkingTime) -> VisibleStops:
+        if calendar not in self._stops:
+            self._stops[calendar] = visible_stops(calendar, self.view)
+        return self._stops[calendar]
+
+    def _pixels(self, begin: Floats, end: Floats) -> tuple[Floats, Floats]:
+        """Left edges and widths, in whole pixels and cut to the plot."""
+        view = self.view
+        left, right = (np.rint(view.x(np.clip(time, view.begin, view.end))) for time in (begin, end))
+        return left, np.maximum(1, right - left)
+
+    def _paint_stops(self, shown: range) -> None:
+        view, figures = self.view, self.rows.timeline.figures
+        if self.rows.by_job:
+            bands = [(figures.common_calendar, view.row_top(shown.start), len(shown) * view.row_height)]
+        else:
+            bands = [(figures.calendars[row], view.row_top(row), view.row_height) for row in shown]
+        for calendar, top, height in bands:
+            spans, has_finer = self._stops_of(calendar)
+            if has_finer:
+                marks.hatch(self.painter, self.inks, view.plot.left(), top, view.plot.width(), max(3, height // 7))
+            left, width = self._pixels(spans[:, 0], spans[:, 1])
+            marks.hatch(self.painter, self.inks, left, top, width, height)
+
+    def _paint_transfers(self, bars: Indices) -> None:
+        view, timeline = self.view, self.rows.timeline
+        bars = bars[timeline.transfer[bars] * view.scale >= 2]
+        left, width = self._pixels(timeline.end[bars], timeline.end[bars] + timeline.transfer[bars])
+        top = view.bar_top(self.rows.row[bars])
+        if self.rows.by_job:
+            marks.fill_rects(self.painter, self.inks.muted, left, top + view.bar_height // 2 - 1, width, 2)
+            return
+        # The machine's next bar may follow at once, so the transfer leaves from under the bar's corner.
+        wide = (timeline.end[bars] - timeline.start[bars]) * view.scale >= 2 * _THINNEST_DETAIL
+        left, width, bottom = left[wide], width[wide], top[wide] + view.bar_height
+        marks.fill_rects(self.painter, self.inks.muted, left - 2, bottom, 1, 2)
+        marks.fill_rects(self.painter, self.inks.muted, left - 2, bottom + 1, width + 2, 1 + (view.row_height > 26))
+
+    def _pieces(self, bars: Indices) -> tuple[Indices, Floats, Floats]:
+        """Bars with their begins and ends, a paused one once for each stretch of work."""
+        timeline = self.rows.timeline
+        is_split = timeline.is_paused[bars]
+        whole = bars[~is_split]
+        pieces = [
+            (bar, *piece)
+            for bar in bars[is_split].tolist()
+            for calendar in [timeline.figures.calendars[timeline.machine[bar]]]
+            for piece in working_pieces(timeline.start[bar], timeline.end[bar], self._stops_of(calendar).spans)
+        ]
+        split, begin, end = np.array(pieces).reshape(-1, 3).T
+        bars, begin, end = np.r_[whole, split], np.r_[timeline.start[whole], begin], np.r_[timeline.end[whole], end]
+        seen = (end > self.view.begin) & (begin < self.view.end)
+        return bars[seen].astype(np.intp), begin[seen], end[seen]
+
+    def _paint_bars(self, bars: Indices) -> None:
+        painter, rows, view, timeline = self.painter, self.rows, self.view, self.rows.timeline
+        fills = [*self.inks.fills, *(theme.blend(fill, self.inks.paper, _FADE) for fill in self.inks.fills)]
+        fill_of = rows.kind % len(self.inks.fills)
+        if self.job is not None and not rows.by_job:
+            fill_of += len(self.inks.fills) * (timeline.job != self.job)
+
+        def fill(chosen: Indices, left: Floats, width: Floats, inset: int, height: int) -> None:
+            top, kinds = view.bar_top(rows.row[chosen]) + inset, fill_of[chosen]
+            for index in np.unique(kinds).tolist():
+                same = kinds == index
+                marks.fill_rects(painter, fills[index], left[same], top[same], width[same], height)
+
+        paused = bars[timeline.is_paused[bars]]
+        fill(paused, *self._pixels(timeline.start[paused], timeline.end[paused]), view.bar_height // 2 - 2, 4)
+        pieces, begin, end = self._pieces(bars)
+        left, width = self._pixels(begin, end)
+        width -= width >= _THINNEST_DETAIL  # a gap keeps neighbours of one colour apart
+        fill(pieces, left, width, 0, view.bar_height)
+        self._paint_labels(pieces, left, width, [theme.text_colour_on(colour) for colour in fills], fill_of)
+
+    def _paint_labels(self, bars: Indices, left: Floats, width: Floats, pens: list[QColor], pen_of: Indices) -> None:
+        painter, metrics, height = self.painter, self.painter.fontMetrics(), self.view.bar_height
+        roomy = width >= metrics.horizontalAdvance("J1") + 2
+        bars = bars[roomy]
+        kinds = self.rows.kind[bars].tolist()
+        needed = {kind: metrics.horizontalAdvance(self.rows.kind_names[kind]) for kind in set(kinds)}
+        least_elided = metrics.horizontalAdvance("000…000")
+        columns = left[roomy], self.view.bar_top(self.rows.row[bars]), width[roomy], pen_of[bars]
+        for kind, x, y, room, pen in zip(kinds, *(column.tolist() for column in columns), strict=True):
+            name = self.rows.kind_names[kind]
+            if needed[kind] > room - 2:
+                if room < least_elided:
+                    continue
+                name = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(room) - 4)
+            painter.setPen(pens[pen])
+            painter.drawText(QRectF(x, y, room, height), _LABEL, name)
+
+    def _paint_lateness(self, bars: Indices, shown: range) -> None:
+        """A line above all that happens after the due date."""
+        view, timeline, due = self.view, self.rows.timeline, self.rows.timeline.figures.due
+        if self.rows.by_job:
+            rows = np.array(shown, np.intp)
+            rows = rows[(timeline.late_by[rows] > 0) & (due[rows] < view.end) & (timeline.finish[rows] > view.begin)]
+            left, width = self._pixels(due[rows], timeline.finish[rows])
+        else:
+            bars = bars[timeline.end[bars] > due[timeline.job[bars]]]
+            begin = np.maximum(timeline.start[bars], due[timeline.job[bars]])
+            bars, begin = bars[begin < view.end], begin[begin < view.end]
+            rows, (left, width) = timeline.machine[bars], self._pixels(begin, timeline.end[bars])
+            width -= width >= _THINNEST_DETAIL
+        thickness = 3 if view.row_height > 26 else 2
+        marks.fill_rects(self.painter, self.inks.late, left, view.bar_top(rows) - thickness, width, thickness)
+
+    def _paint_route(self, job: int) -> None:
+        """Outlines the job's bars and joins them: solid while it is moved, dotted while it waits."""
+        painter, view, timeline = self.painter, self.view, self.rows.timeline
+        boxes = {bar: view.bar_rect(self.rows, bar) for bar in timeline.route(job)}
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for bar, after in pairwise(boxes):
+            leaves = QPointF(boxes[bar].right(), boxes[bar].center().y())
+            arrives = QPointF(view.x(timeline.end[bar] + timeline.transfer[bar]), boxes[after].center().y())
+            painter.setPen(QPen(self.inks.text, 1.4))
+            painter.drawLine(leaves, arrives)
+            painter.setPen(QPen(self.inks.text, 1.2, Qt.PenStyle.DotLine))
+            painter.drawLine(arrives, QPointF(boxes[after].left(), arrives.y()))
+        for bar, box in boxes.items():
+            painter.setPen(QPen(self.inks.text, 2.6 if timeline.machine[bar] == self.machine else 1))
+            painter.drawRect(box.adjusted(-0.5, -0.5, -0.5, 0.5))
+
+    def _paint_pins(self, bars: Indices) -> None:
+        view = self.view
+        heads = np.column_stack([view.x(self.rows.timeline.start[bars]) + 3, view.bar_top(self.rows.row[bars]) + 1])
+        _, apart = np.unique(heads[:, 0] // 8 + 1j * heads[:, 1], return_index=True)
+        for x, y in heads[apart].tolist():
+            marks.pin_mark(self.painter, QPointF(x, y), self.inks)
+
+    def _paint_dates_in_rows(self, shown: range) -> None:
+        painter, view, timeline = self.painter, self.view, self.rows.timeline
+        for row in shown:
+            job, top = timeline.shop.jobs[row], view.row_top(row)
+            if job.release:
+                marks.release_mark(painter, QPointF(view.x(job.release), top + view.row_height / 2), self.inks.muted)
+            if job.due is not None:
+                x, colour = view.x(job.due), self.inks.late if timeline.late_by[row] else self.inks.muted
+                painter.setPen(QPen(colour, 1))
+                painter.drawLine(QLineF(x, top + 1, x, top + view.row_height - 1))
+                marks.due_mark(painter, QPointF(x, top + 7), colour)
+
+    def _paint_dates_above(self) -> None:
+        view, timeline, due = self.view, self.rows.timeline, self.rows.timeline.figures.due
+        seen, is_late = (due >= view.begin) & (due <= view.end), timeline.late_by > 0
+        for chosen, colour in ((seen & ~is_late, self.inks.muted), (seen & is_late, self.inks.late)):
+            x = view.x(due[chosen])
+            for at in x[np.unique(x // 4, return_index=True)[1]].tolist():
+                marks.due_mark(self.painter, QPointF(at, view.plot.top() - 1), colour)
+        if self.job is None:
+            return
+        job = timeline.shop.jobs[self.job]
+        if job.release:
+            self._paint_moment(job.release, "Release", self.inks.muted, Qt.PenStyle.DashLine)
+        if job.due is not None:
+            colour = self.inks.late if is_late[self.job] else self.inks.text
+            self._paint_moment(job.due, "Due", colour, Qt.PenStyle.DashLine)
+
+    def _paint_moment(self, time: float, label: str, colour: QColor, style: Qt.PenStyle) -> None:
+        """A line down the whole chart, with a flag at its top."""
+        painter, plot, x = self.painter, self.view.plot, self.view.x(time)
+        if not self.view.begin <= time <= self.view.end:
+            return
+        painter.setPen(QPen(colour, 1.4, style))
+        painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
+        width = painter.fontMetrics().horizontalAdvance(label) + 8
+        left = max(plot.left(), min(x - width / 2, plot.right() - width))
+        flag = QRectF(left, self.page.top(), width, plot.top() - self.page.top())
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawRoundedRect(flag, 3, 3)
+        painter.setPen(theme.text_colour_on(colour))
+        painter.drawText(flag, _LABEL, label)

@@ -1,0 +1,245 @@
+"""The plan job by job, in a table that sorts and copies."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QFrame, QTableView
+
+from ossp_engine.model.clock import format_moment
+from ossp_gui import theme
+from ossp_gui.charts.timeline import Floats, Timeline
+from ossp_gui.charts.wording import tooltip, with_unit
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+_WIDEST_COLUMN = 220
+
+
+class Column(NamedTuple):
+    """`values` has NaN for an empty cell, and is None for the two columns of text."""
+
+    title: str
+    meaning: str
+    values: Floats | None = None
+    is_moment: bool = False
+
+
+def _columns(timeline: Timeline) -> list[Column]:
+    shop, figures, count = timeline.shop, timeline.figures, len(timeline.shop.jobs)
+    start = np.full(count, np.nan)
+    np.fmin.at(start, timeline.job, timeline.start)
+    work, transfer = (np.bincount(timeline.job, times, count) for times in (timeline.work, timeline.transfer))
+    waiting = np.abs(np.round(timeline.finish - figures.release - work - transfer, 3))
+    weights = np.array([job.weight for job in shop.jobs], float)
+    late_by = np.where(timeline.late_by > 0, timeline.late_by, np.nan)
+    return [
+        Column("Job", "The job's name"),
+        *[Column("Release", "The earliest it may start", figures.release, True)] * bool(figures.release.any()),
+        Column("Start", "When its first operation starts", start, True),
+        Column("Finish", "When its last operation ends", timeline.finish, True),
+        Column("Due", "When it should be finished", figures.due, True),
+        Column(with_unit("Late by", shop), "How long after its due date it finishes", late_by),
+        *[Column("Weight", "How many times its lateness counts", weights)] * bool((weights != 1).any()),
+        Column(with_unit("Work", shop), "Time being worked on", work.astype(float)),
+        Column(with_unit("Transfer", shop), "Time between machines", transfer.astype(float)),
+        Column(with_unit("Waiting", shop), "The rest of the time from its release to its finish", waiting),
+        Column("Route", "The machines in the order visited"),
+    ]
+
+
+class JobResults(QAbstractTableModel):
+    """`jobs` has the job of each row."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.timeline: Timeline | None = None
+        self.jobs: list[int] = []
+        self._columns: list[Column] = []
+        self._sorting = -1, Qt.SortOrder.AscendingOrder
+
+    def show_timeline(self, timeline: Timeline) -> None:
+        columns = _columns(timeline)
+        is_new = self.timeline is None or self.timeline.shop is not timeline.shop
+        if is_new:
+            self.beginResetModel()
+        self.timeline, self._columns = timeline, columns
+        if is_new:
+            self.jobs = self._sorted_jobs()
+            self.endResetModel()
+        else:
+            self.sort(*self._sorting)
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return 0 if parent is not None and parent.isValid() else len(self.jobs)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return 0 if parent is not None and parent.isValid() else len(self._columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self._columns):
+            return None
+        column = self._columns[section]
+        return column.title if role == Role.DisplayRole else column.meaning if role == Role.ToolTipRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        job, column = self.jobs[index.row()], self._columns[index.column()]
+        if role == Role.DisplayRole:
+            return self._text(job, column)
+        if role == Role.ToolTipRole and column.values is None:
+            return tooltip(self._text(job, column))
+        if role == Role.TextAlignmentRole and column.values is not None:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.DecorationRole and index.column() == 0:
+            return theme.job_colour(job)
+        if role == Role.ForegroundRole and column.title.startswith("Late"):
+            return theme.error_colour()
+        return None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorting = column, order
+        self.layoutAboutToBeChanged.emit()
+        before, self.jobs = self.jobs, self._sorted_jobs()
+        row_of, held = np.argsort(self.jobs).tolist(), self.persistentIndexList()
+        self.changePersistentIndexList(held, [self.index(row_of[before[at.row()]], at.column()) for at in held])
+        self.layoutChanged.emit()
+
+    def as_text(self, rows: Sequence[int]) -> str:
+        """The rows under their titles, as a spreadsheet takes them."""
+        text = io.StringIO()
+        writer = csv.writer(text, "excel-tab", lineterminator="\n")
+        writer.writerow(column.title for column in self._columns)
+        writer.writerows([self._copied(self.jobs[row], column) for column in self._columns] for row in rows)
+        return text.getvalue()
+
+    def _text(self, job: int, column: Column) -> str:
+        assert self.timeline
+        shop = self.timeline.shop
+        if column is self._columns[0]:
+            return shop.jobs[job].name
+        if column.values is None:
+            return " → ".join(shop.machines[self.timeline.machine[bar]].name for bar in self.timeline.route(job))
+        value = column.values[job]
+        return "" if np.isnan(value) else format_moment(value, shop.clock if column.is_moment else None)
+
+    def _copied(self, job: int, column: Column) -> str:
+        text = self._text(job, column)
+        if column.values is None:
+            return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+        if text[:1].isalpha():  # a date, which a spreadsheet reads only without its weekday
+            return text.partition(" ")[2]
+        return text.replace(",", "").replace(".", QLocale().decimalPoint())
+
+    def _sorted_jobs(self) -> list[int]:
+        section, order = self._sorting
+        jobs = range(len(self.timeline.shop.jobs) if self.timeline else 0)
+        if not 0 <= section < len(self._columns):
+            return list(jobs)
+        column, is_falling = self._columns[section], order == Qt.SortOrder.DescendingOrder
+        if column.values is not None:
+            return np.argsort(-column.values if is_falling else column.values, kind="stable").tolist()
+        return sorted(jobs, key=lambda job: _natural(self._text(job, column)), reverse=is_falling)
+
+
+def _natural(text: str) -> list[Any]:
+    """Puts J2 before J10."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d{1,18})", text.casefold()))]
+
+
+class JobTable(QTableView):
+    """`picked` gives a job of the plan's shop. The table does no work while it is hidden."""
+
+    picked = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.results = JobResults()
+        self._timeline: Timeline | None = None
+        self._job: int | None = None
+        self._is_following = False
+        self.setModel(self.results)
+        self.setAccessibleName("Results by job")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setIconSize(QSize(10, 10))
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setResizeContentsPrecision(30)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        self.setSortingEnabled(True)
+        self.addAction("Copy", self._copy_selected)
+        self.addAction("Copy whole table", self._copy_all)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def show_timeline(self, timeline: Timeline, selected_job: int | None) -> None:
+        self._timeline, self._job = timeline, selected_job
+        self._catch_up()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    def event(self, event: QEvent) -> bool:
+        """Copy is taken ahead of any shortcut that the window has for it."""
+        if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy):
+            if event.type() == QEvent.Type.KeyPress:
+                self._copy_selected()
+            event.accept()
+            return True
+        return super().event(event)
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        if current.isValid() and not self._is_following:
+            self.picked.emit(self.results.jobs[current.row()])
+
+    def _catch_up(self) -> None:
+        if not (self._timeline and self.isVisible()):
+            return
+        self._is_following = True
+        before = self.results.timeline
+        if before is not self._timeline:
+            self.results.show_timeline(self._timeline)
+        if before is None or before.shop is not self._timeline.shop:
+            for column in range(self.results.columnCount()):
+                wanted = max(self.sizeHintForColumn(column) + 12, self.horizontalHeader().sectionSizeHint(column))
+                self.setColumnWidth(column, min(wanted, _WIDEST_COLUMN))
+        if self._job is None:
+            self.selectionModel().clear()
+        elif (row := self.results.jobs.index(self._job)) != self.currentIndex().row():
+            flags = QItemSelectionModel.SelectionFlag
+            self.selectionModel().setCurrentIndex(self.results.index(row, 0), flags.ClearAndSelect | flags.Rows)
+        self._is_following = False
+
+    def _copy_selected(self) -> None:
+        spans = self.selectionModel().selection()
+        rows = {row for at in range(spans.count()) for row in range(spans.at(at).top(), spans.at(at).bottom() + 1)}
+        QGuiApplication.clipboard().setText(self.results.as_text(sorted(rows) or range(self.results.rowCount())))
+
+    def _copy_all(self) -> None:
+        QGuiApplication.clipboard().setText(self.results.as_text(range(self.results.rowCount())))

@@ -1,0 +1,74 @@
+"""The plan itself, as a Gantt chart by machine or by job, or as a table."""
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
+
+from ossp_gui.charts.card import Card
+from ossp_gui.charts.gantt_frame import legend_entries
+from ossp_gui.charts.gantt_view import ZOOM_STEP, GanttView
+from ossp_gui.charts.inks import Inks
+from ossp_gui.charts.job_table import JobTable
+from ossp_gui.charts.legend import Legend
+from ossp_gui.charts.pictures import gantt_picture
+from ossp_gui.charts.timeline import Rows, Timeline
+
+
+class PlanCard(Card):
+    def __init__(self) -> None:
+        gantt, pages = GanttView(), QStackedWidget()
+        super().__init__("Gantt chart", "", pages, gantt.fit, lambda: gantt_picture(gantt))
+        self.gantt, self.legend, self.table, self._pages = gantt, Legend(), JobTable(), pages
+        self._timeline: Timeline | None = None
+        chart = QWidget()
+        layout = QVBoxLayout(chart)
+        layout.setContentsMargins(0, 2, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(gantt, 1)
+        layout.addWidget(self.legend)
+        pages.addWidget(chart)
+        pages.addWidget(self.table)
+
+        self.heading.hide()
+        self.header.setContentsMargins(0, 0, 0, 0)
+        self.header.insertStretch(0, 1)
+        views = QActionGroup(self)
+        self.by_machine, self.by_job, self.as_table = (
+            self.add_button(QAction(text, views, checkable=True, checked=place == 0, toolTip=tip), place)
+            for place, (text, tip) in enumerate(
+                [
+                    ("By machine", "Gantt chart with a row for each machine"),
+                    ("By job", "Gantt chart with a row for each job"),
+                    ("Job table", "When each job finishes, and how late"),
+                ]
+            )
+        )
+        views.triggered.connect(self._switch_view)
+        zoom_out = QAction("Zoom out", self, iconText="−", toolTip="Zoom out (wheel, or −)")
+        zoom_in = QAction("Zoom in", self, iconText="+", toolTip="Zoom in (wheel, or +)")
+        zoom_out.triggered.connect(lambda: gantt.zoom(1 / ZOOM_STEP))
+        zoom_in.triggered.connect(lambda: gantt.zoom(ZOOM_STEP))
+        self.zoom_buttons = [self.add_button(action) for action in (zoom_out, zoom_in, self.fit)]
+
+    def show_timeline(self, timeline: Timeline, job: int | None, machine: int | None) -> None:
+        if timeline is not self._timeline:
+            self._timeline = timeline
+            self._show_rows()
+        self.table.show_timeline(timeline, job)
+        self.gantt.show_selection(job, machine)
+
+    def show_legend(self) -> None:
+        if self.gantt.rows:
+            self.legend.show_entries(legend_entries(self.gantt.rows, Inks.on_screen()))
+
+    def _show_rows(self) -> None:
+        if self._timeline:
+            self.gantt.show_rows(Rows(self._timeline, self.by_job.isChecked()))
+            self.show_legend()
+
+    def _switch_view(self) -> None:
+        is_table = self.as_table.isChecked()
+        self._pages.setCurrentIndex(is_table)
+        for button in self.zoom_buttons:
+            button.setVisible(not is_table)
+        self._show_rows()
+        self.gantt.reveal_selection()

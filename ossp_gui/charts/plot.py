@@ -1,0 +1,155 @@
+"""A small chart of a run: pyqtgraph's plot with a legend, in the window's colours."""
+
+from collections.abc import Sequence
+from math import floor, log10
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
+from PySide6.QtGui import QHelpEvent
+from PySide6.QtWidgets import QLabel, QStackedLayout, QToolTip, QVBoxLayout, QWidget
+
+from ossp_engine.model.run import Run
+from ossp_engine.model.units import format_number
+from ossp_gui.charts.inks import Inks, scaled_font
+from ossp_gui.charts.legend import Legend
+from ossp_gui.charts.time_axis import round_step
+
+_PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
+
+
+class Axis(pg.AxisItem):
+    """Round ticks with short labels that never touch."""
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        line = self.style["tickFont"].pointSizeF() * 1.5
+        room = 1.9 * line if self.orientation == "left" else (1.2 + 0.45 * len(self._label(high, high - low))) * line
+        return [(round_step((high - low) * min(0.4, room / max(1, size))), 0)] if high > low else []
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        largest = max(map(abs, values), default=0)
+        return [self._label(value, spacing, largest) if value >= 0 else "" for value in values]
+
+    @staticmethod
+    def _label(value: float, spacing: float, largest: float = 0) -> str:
+        for size, prefix in _PREFIXES:
+            if value and max(value, largest) >= 10 * size and spacing >= size / 10:
+                return format_number(value / size, 1) + prefix
+        return format_number(value, max(0, -floor(log10(spacing))) + 1)
+
+
+class Plot(QWidget):
+    """A subclass draws in `_draw`. The wheel zooms and dragging pans, after which the range is the user's."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.run: Run | None = None
+        self.is_zoomed = False
+        self.legend = Legend()
+        self.note = QLabel(alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True, margin=6)
+        self.note.setEnabled(False)
+        self.note.setMinimumSize(1, 1)
+        self._axes = {side: Axis(side) for side in ("left", "bottom")}
+        self.canvas = pg.PlotWidget(axisItems=self._axes, enableMenu=False)
+        self.canvas.setAccessibleName(name)
+        self.canvas.setMinimumSize(60, 50)
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.canvas.viewport().installEventFilter(self)
+        self.canvas.plotItem.hideButtons()
+        self.canvas.plotItem.layout.setContentsMargins(4, 4, 8, 4)
+        self.box = self.canvas.plotItem.vb
+        self.box.disableAutoRange()
+        self.box.setLimits(xMin=-1e24, xMax=1e24, yMin=-1e24, yMax=1e24, minXRange=1e-4, minYRange=1e-4)
+        self.box.sigRangeChangedManually.connect(self._keep_range)
+        self._style: tuple[Inks, str, str] | None = None
+        self._pages = QStackedLayout()
+        self._pages.addWidget(self.canvas)
+        self._pages.addWidget(self.note)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.legend)
+        layout.addLayout(self._pages, 1)
+
+    def show_run(self, run: Run) -> None:
+        """The run has plans, and one of them is chosen."""
+        self.run = run
+        self._pages.setCurrentWidget(self.canvas)
+        self._draw(run, Inks.on_screen())
+
+    def fit(self) -> None:
+        self.is_zoomed = False
+        if self.run:
+            self.show_run(self.run)
+
+    def position_of(self, x: float, y: float) -> QPoint:
+        """Where a point of the data lies on the canvas."""
+        return self.canvas.mapFromScene(self.box.mapViewToScene(QPointF(x, y)))
+
+    def tip_at(self, position: QPoint) -> str:
+        raise NotImplementedError
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), self.tip_at(event.pos()), self)
+            return True
+        if event.type() == QEvent.Type.MouseButtonDblClick:
+            self.fit()
+        return False
+
+    def _draw(self, run: Run, inks: Inks) -> None:
+        raise NotImplementedError
+
+    def _add(self, item: Any) -> Any:
+        self.canvas.plotItem.addItem(item, ignoreBounds=True)
+        return item
+
+    def _say(self, text: str) -> None:
+        """Show why there is nothing to draw."""
+        self.note.setText(text)
+        self.legend.show_entries(())
+        self._pages.setCurrentWidget(self.note)
+
+    def _label_axes(self, inks: Inks, bottom: str, left: str) -> None:
+        if self._style == (inks, bottom, left):
+            return
+        self._style = inks, bottom, left
+        font = scaled_font(self.font())
+        self.canvas.setBackground(inks.paper)
+        for side, label in (("bottom", bottom), ("left", left)):
+            axis = self._axes[side]
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(tickFont=font, tickLength=3, tickTextOffset=2, textFillLimits=[(0, 2)])
+            axis.setPen(inks.shade(0.35))
+            axis.setTextPen(inks.muted)
+            axis.label.setFont(font)
+            axis.setLabel(label, color=inks.muted.name())
+
+    def _set_range(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        if not self.is_zoomed:
+            self.box.setRange(xRange=x, yRange=y, padding=0)
+
+    def _data_at(self, position: QPoint) -> QPointF:
+        return self.box.mapSceneToView(self.canvas.mapToScene(position))
+
+    def _nearest(self, points: Sequence[tuple[float, float]], position: QPoint, reach: float) -> int | None:
+        """The index of the nearest point, if it is within `reach` pixels."""
+        if not points:
+            return None
+        offsets = (np.array(points, float) - self._data_at(position).toTuple()) / self.box.viewPixelSize()
+        distances = np.hypot(*offsets.T)
+        return int(distances.argmin()) if distances.min() <= reach else None
+
+    def _keep_range(self) -> None:
+        self.is_zoomed = True
+
+
+def padded(values: Sequence[float]) -> tuple[float, float]:
+    """A range with some air round the values, also when they are all the same."""
+    low, high = min(values), max(values)
+    if high == low:
+        margin = abs(high) / 20 or 1
+        return max(low - margin, -margin / 5), high + margin
+    return low - (high - low) / 12, high + (high - low) / 12

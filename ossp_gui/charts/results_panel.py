@@ -1,0 +1,245 @@
+"""The results side of the window: key figures, the plan and the charts of the search."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtWidgets import QSplitter, QStackedLayout, QVBoxLayout, QWidget
+
+from ossp_engine.model.run import Run, balanced_index
+from ossp_engine.model.shop import Job, Machine, Shop
+from ossp_gui.charts.card import Card
+from ossp_gui.charts.dispersion import Dispersion
+from ossp_gui.charts.empty_state import EmptyState
+from ossp_gui.charts.key_figures import KeyFigures
+from ossp_gui.charts.pacing import Pacer
+from ossp_gui.charts.pictures import plots_picture, save_picture
+from ossp_gui.charts.plan_card import PlanCard
+from ossp_gui.charts.progress_plots import FitnessPlot
+from ossp_gui.charts.timeline import Timeline
+from ossp_gui.charts.trade_off import TradeOffPlot
+from ossp_gui.selection import Selection
+
+_RETRY_MILLISECONDS = 100
+_WIDTH_FOR_FOUR_PLOTS = 720
+
+
+class ResultsPanel(QWidget):
+    """`plan_chosen` indexes the plans of a finished run. A pick made during a run is announced once it has ended."""
+
+    plan_chosen = Signal(int)
+
+    def __init__(self, selection: Selection, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._selection = selection
+        self._shop: Shop | None = None
+        self._stage = ""
+        self._is_live = False
+        self._run: Run | None = None  # the one on view: it has plans, and `chosen` is set
+        self._waiting: Run | None = None
+        self._live_pick: Run | None = None
+        self._timeline: Timeline | None = None
+        self.is_out_of_date = False
+        self._has_room: bool | None = None
+        self._lower = QSplitter(childrenCollapsible=False, handleWidth=5)
+        self._pacer = Pacer()
+        self._retry = QTimer(self, singleShot=True, interval=_RETRY_MILLISECONDS)
+        self._retry.timeout.connect(self._draw_if_due)
+
+        self.empty, self.figures, self.plan = EmptyState(), KeyFigures(), PlanCard()
+        self.trade_off, self.fitness, self.dispersion = TradeOffPlot(), FitnessPlot(), Dispersion()
+        self.cards: dict[str, Card] = {card.title: card for card in (self.plan, *self._small_cards())}
+        self._lay_out()
+        self.trade_off.picked.connect(self._choose)
+        self.plan.gantt.picked.connect(self._select)
+        self.plan.table.picked.connect(self._select)
+        selection.changed.connect(self._follow_selection)
+
+    @property
+    def has_plan(self) -> bool:
+        return self._run is not None
+
+    def set_shop(self, shop: Shop) -> None:
+        self._shop = shop
+        self._compare_shops()
+        self._show_plan()
+        self._show_status()
+
+    def set_stage(self, text: str) -> None:
+        """What the solver is doing. An empty text, or a run that is not live, clears it."""
+        if text != self._stage:
+            self._stage = text
+            self._show_status()
+
+    def show_run(self, run: Run | None, live: bool = False) -> None:
+        was_live, self._is_live = self._is_live, live
+        if live and was_live and self._run and run and run.plans:
+            self._waiting = run
+            self._draw_if_due()
+            return
+        if not live:
+            self._stage = ""
+        if not (run or live):
+            self.plan.gantt.fit()
+        if not was_live:
+            self._live_pick = None
+        pick = self._live_pick
+        if pick and not live and not (run and run.plans and run.chosen is None and _goes_on_from(run, pick)):
+            self._live_pick = pick = None
+        self._draw(run)
+        if pick and not live:
+            # Not at once: the caller is still in the middle of storing the run.
+            QTimer.singleShot(0, self, partial(self._announce, self._run))
+
+    def save_chart(self, title: str, path: str | os.PathLike[str]) -> None:
+        """Save one of `cards` as .png or .svg, given `has_plan`. `Card.save_as` asks for the path first."""
+        save_picture(self.cards[title].picture(), path)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.PaletteChange:
+            QTimer.singleShot(0, self, self._recolour)
+        elif event.type() == QEvent.Type.Resize and self._has_room != (self.width() >= _WIDTH_FOR_FOUR_PLOTS):
+            self._has_room = not self._has_room
+            self._lower.setSizes([1000, 1000, 1950 if self._has_room else 1000])
+        return super().event(event)
+
+    def _small_cards(self) -> list[Card]:
+        trade_off, fitness, dispersion = self.trade_off, self.fitness, self.dispersion
+        cards = [
+            Card(title, meaning, body, body.fit, partial(plots_picture, *plots))
+            for title, meaning, body, plots in (
+                ("Trade-off", "Each point is a plan. Lower and further left is better.", trade_off, [trade_off]),
+                ("Fitness", "The score as the search went on. Lower is better.", fitness, [fitness]),
+                (
+                    "Dispersion",
+                    "How much the plans being searched differ. Their colour shows the goal that each is after.",
+                    dispersion,
+                    [dispersion.population, dispersion.spread],
+                ),
+            )
+        ]
+        cards[-1].add_button(dispersion.over_time)
+        return cards
+
+    def _lay_out(self) -> None:
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=5)
+        for card in self.cards.values():
+            (splitter if card is self.plan else self._lower).addWidget(card)
+            card.enlarge.toggled.connect(partial(self._enlarge, card))
+        splitter.addWidget(self._lower)
+        splitter.setSizes([6200, 3800])
+        self._lower.setMinimumHeight(9 * self.fontMetrics().height())
+        self._results = QWidget()
+        layout = QVBoxLayout(self._results)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.setSpacing(4)
+        layout.addWidget(self.figures)
+        layout.addWidget(splitter, 1)
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self._results)
+
+    def _enlarge(self, card: Card, is_large: bool) -> None:
+        for other in self.cards.values():
+            other.setVisible(other is card or not is_large)
+        self._lower.setVisible(not (is_large and card is self.plan))
+
+    def _draw_if_due(self) -> None:
+        if self._waiting and self._pacer.is_due():
+            self._draw(self._waiting)
+        elif self._waiting:
+            self._retry.start()
+
+    def _draw(self, run: Run | None) -> None:
+        self._waiting = None
+        self._pacer.mark_drawing()
+        if run is None or not run.plans:
+            self._run = self._timeline = None
+            self.is_out_of_date = False
+        else:
+            before = self._timeline
+            self._run = run = replace(run, chosen=self._index_in(run))
+            if before is None or before.plan is not run.plan:
+                self._timeline = Timeline(run.plan, before)
+                if before is None or before.shop is not run.shop:
+                    self._compare_shops()
+                self._show_plan()
+            assert self._timeline
+            self.figures.show_run(run, self._timeline)
+            for chart in self.trade_off, self.fitness, self.dispersion:
+                chart.show_run(run)
+        self._show_status()
+        self._pages.setCurrentWidget(self._results if self._run else self.empty)
+
+    def _index_in(self, run: Run) -> int:
+        if self._live_pick is None:
+            return balanced_index(run.plans) if run.chosen is None else run.chosen
+        plans, picked = run.plans, self._live_pick.plan
+        width = plans[-1].makespan - plans[0].makespan or 1
+        height = plans[0].tardiness - plans[-1].tardiness or 1
+        offsets = [((p.makespan - picked.makespan) / width, (p.tardiness - picked.tardiness) / height) for p in plans]
+        # A plan that is as good in both goals comes before one that is merely near.
+        return min(range(len(plans)), key=lambda at: (max(offsets[at]) > 0, offsets[at][0] ** 2 + offsets[at][1] ** 2))
+
+    def _choose(self, index: int) -> None:
+        if self._run is None:
+            return
+        run = replace(self._run, chosen=index)
+        is_change = index != self._run.chosen
+        self._live_pick = run if self._is_live else None
+        self._draw(run)
+        if is_change:
+            self._announce(self._run)
+
+    def _announce(self, run: Run | None) -> None:
+        if run and self._run and run.plans is self._run.plans and not self._is_live:
+            self.plan_chosen.emit(run.chosen)
+
+    def _recolour(self) -> None:
+        self._draw(self._waiting or self._run)
+        self.plan.show_legend()
+
+    def _compare_shops(self) -> None:
+        self.is_out_of_date = bool(self._run and self._shop and self._run.shop != self._shop)
+
+    def _show_status(self) -> None:
+        stage = self._stage or ("Searching" if self._is_live else "")
+        self.empty.show_stage(stage)
+        if self._run:
+            self.figures.show_status(self._run, stage, self.is_out_of_date)
+
+    def _show_plan(self) -> None:
+        if self._timeline:
+            shop, planned = self._shop or self._timeline.shop, self._timeline.shop
+            job = _namesake(self._selection.job, shop.jobs, planned.jobs)
+            machine = _namesake(self._selection.machine, shop.machines, planned.machines)
+            self.plan.show_timeline(self._timeline, job, machine)
+
+    def _follow_selection(self) -> None:
+        self._show_plan()
+        self.plan.gantt.reveal_selection()
+
+    def _select(self, job: int | None, machine: int | None = None) -> None:
+        if self._timeline:
+            shop, planned = self._shop or self._timeline.shop, self._timeline.shop
+            self._selection.select(
+                _namesake(job, planned.jobs, shop.jobs), _namesake(machine, planned.machines, shop.machines)
+            )
+            # An old plan may hold a job that the shop has lost, which the selection cannot name.
+            self.plan.show_timeline(self._timeline, job, machine)
+
+
+def _goes_on_from(run: Run, snapshot: Run) -> bool:
+    return run.solver == snapshot.solver and run.trace[:1] == snapshot.trace[:1] and run.shop == snapshot.shop
+
+
+def _namesake(index: int | None, source: Sequence[Job | Machine], target: Sequence[Job | Machine]) -> int | None:
+    """Where `target` has the job or machine that `source` has at `index`."""
+    if index is None or index >= len(source):
+        return None
+    name = source[index].name
+    if index < len(target) and target[index].name == name:
+        return index
+    return next((at for at, item in enumerate(target) if item.name == name), None)

@@ -1,0 +1,74 @@
+"""The front: each point is a plan, and a click or the arrow keys pick one."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+
+from ossp_engine.model.clock import format_moment
+from ossp_engine.model.run import Run, balanced_index
+from ossp_gui import theme
+from ossp_gui.charts import marks
+from ossp_gui.charts.inks import Inks
+from ossp_gui.charts.legend import Entry
+from ossp_gui.charts.plot import Plot, padded
+from ossp_gui.charts.wording import duration, tooltip, with_unit
+
+_REACH = 30
+
+
+class TradeOffPlot(Plot):
+    picked = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__("Trade-off between finish time and tardiness")
+        self._points: list[tuple[float, float]] = []
+        self._drawn: object = None
+        self._steps = self._add(pg.PlotCurveItem(antialias=True))
+        self._plans = self._add(pg.ScatterPlotItem(size=7, pen=None))
+        self._chosen = self._add(pg.ScatterPlotItem(size=12))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.canvas.scene().sigMouseClicked.connect(self._click)
+
+    def tip_at(self, position: QPoint) -> str:
+        index = self._nearest(self._points, position, _REACH)
+        if index is None or self.run is None:
+            return ""
+        plans, shop = self.run.plans, self.run.shop
+        is_balanced = len(plans) > 1 and index == balanced_index(plans)
+        return tooltip(
+            f"Plan {index + 1} of {len(plans)}" + (" (the most balanced)" if is_balanced else ""),
+            f"Finish time: {format_moment(plans[index].makespan, shop.clock)}",
+            f"Tardiness: {duration(plans[index].tardiness, shop)}",
+            "This plan is on view." if index == self.run.chosen else "Click to see this plan.",
+        )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        last, keys = len(self._points) - 1, Qt.Key
+        now = (self.run and self.run.chosen) or 0
+        targets = {keys.Key_Left: now - 1, keys.Key_Up: now - 1, keys.Key_Right: now + 1, keys.Key_Down: now + 1}
+        target = {**targets, keys.Key_Home: 0, keys.Key_End: last}.get(event.key())  # type: ignore[call-overload]
+        if target is None:
+            super().keyPressEvent(event)
+        elif 0 <= target <= last:
+            self.picked.emit(target)
+
+    def _click(self, event: "pg.GraphicsScene.mouseEvents.MouseClickEvent") -> None:
+        index = self._nearest(self._points, self.canvas.mapFromScene(event.scenePos()), _REACH)
+        self.setFocus()
+        if index is not None and event.button() == Qt.MouseButton.LeftButton:
+            self.picked.emit(index)
+
+    def _draw(self, run: Run, inks: Inks) -> None:
+        self._points = [(plan.makespan, plan.tardiness) for plan in run.plans]
+        x, y = map(list, zip(*self._points, strict=True))
+        self._label_axes(inks, with_unit("Finish time", run.shop), with_unit("Tardiness", run.shop))
+        self._set_range(padded(x), padded(y))
+        if self._drawn == (drawn := (self._points, run.chosen, inks)):
+            return
+        self._drawn, chosen = drawn, theme.job_colour(1)
+        corners_x, corners_y = [at for at in x for _ in "ab"][1:], [at for at in y for _ in "ab"][:-1]
+        self._steps.setData(corners_x, corners_y, pen=theme.blend(inks.paper, inks.accent, 0.4))
+        self._plans.setData(x, y, brush=inks.accent)
+        self._chosen.setData([run.plan.makespan], [run.plan.tardiness], brush=chosen, pen=inks.text)
+        others = [Entry("Click to pick", marks.dot_symbol(inks.accent, 3.5), 8)] if len(x) > 1 else []
+        self.legend.show_entries([Entry("On view", marks.dot_symbol(chosen, 5), 10), *others])
