@@ -57,7 +57,7 @@ class PopulationPlot(Plot):
         brushes = [self._brushes[round(min(1, max(0, weight)) * _SHADES)] for weight in weights]
         self._members.setData(x, y, brush=brushes, size=7 if len(x) <= 100 else 4)
         ramp = marks.ramp_symbol([brush.color() for brush in self._brushes])
-        self.legend.show_entries([Entry("On time"), Entry("Finish early", ramp, 30)])
+        self.legend.show_entries([Entry("Aim: due dates"), Entry("finish", ramp, 26)])
 
 
 class Dispersion(QWidget):
@@ -66,7 +66,7 @@ class Dispersion(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.population, self.spread = PopulationPlot(), SpreadPlot()
-        self.over_time = QAction("Run", self, checkable=True, toolTip="Show the spread over the run")
+        self.over_time = QAction("History", self, checkable=True, toolTip="Show the spread over the run")
         self.over_time.toggled.connect(self._arrange)
         self.setMinimumWidth(100)
         layout = QHBoxLayout(self)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -55,8 +56,7 @@ class GanttPainting:
         painter.setClipRect(QRectF(QPointF(view.plot.left() - 4, self.page.top()), view.plot.bottomRight()))
         if not rows.by_job:
             self._paint_dates_above()
-        if timeline.shop.now:
-            self._paint_moment(timeline.shop.now, "Now", self.inks.accent, Qt.PenStyle.SolidLine)
+        self._paint_moments()
         painter.restore()
 
     def _stops_of(self, calendar: WorkingTime) -> VisibleStops:
@@ -90,6 +90,8 @@ class GanttPainting:
         top = view.bar_top(self.rows.row[bars])
         if self.rows.by_job:
             marks.fill_rects(self.painter, self.inks.muted, left, top + view.bar_height // 2 - 1, width, 2)
+            return
+        if self.job is not None:  # its route shows the transfers that matter now
             return
         # The machine's next bar may follow at once, so the transfer leaves from under the bar's corner.
         wide = (timeline.end[bars] - timeline.start[bars]) * view.scale >= 2 * _THINNEST_DETAIL
@@ -174,7 +176,9 @@ class GanttPainting:
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for bar, after in pairwise(boxes):
             leaves = QPointF(boxes[bar].right(), boxes[bar].center().y())
-            arrives = QPointF(view.x(timeline.end[bar] + timeline.transfer[bar]), boxes[after].center().y())
+            # In another row the wait runs just under the bars, where it strikes through no label.
+            level = leaves.y() if self.rows.by_job else boxes[after].bottom() + 1
+            arrives = QPointF(view.x(timeline.end[bar] + timeline.transfer[bar]), level)
             painter.setPen(QPen(self.inks.text, 1.4))
             painter.drawLine(leaves, arrives)
             painter.setPen(QPen(self.inks.text, 1.2, Qt.PenStyle.DotLine))
@@ -209,27 +213,25 @@ class GanttPainting:
             x = view.x(due[chosen])
             for at in x[np.unique(x // 4, return_index=True)[1]].tolist():
                 marks.due_mark(self.painter, QPointF(at, view.plot.top() - 1), colour)
-        if self.job is None:
-            return
-        job = timeline.shop.jobs[self.job]
-        if job.release:
-            self._paint_moment(job.release, "Release", self.inks.muted, Qt.PenStyle.DashLine)
-        if job.due is not None:
-            colour = self.inks.late if is_late[self.job] else self.inks.text
-            self._paint_moment(job.due, "Due", colour, Qt.PenStyle.DashLine)
 
-    def _paint_moment(self, time: float, label: str, colour: QColor, style: Qt.PenStyle) -> None:
-        """A line down the whole chart, with a flag at its top."""
-        painter, plot, x = self.painter, self.view.plot, self.view.x(time)
-        if not self.view.begin <= time <= self.view.end:
-            return
-        painter.setPen(QPen(colour, 1.4, style))
-        painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
-        width = painter.fontMetrics().horizontalAdvance(label) + 8
-        left = max(plot.left(), min(x - width / 2, plot.right() - width))
-        flag = QRectF(left, self.page.top(), width, plot.top() - self.page.top())
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour)
-        painter.drawRoundedRect(flag, 3, 3)
-        painter.setPen(theme.text_colour_on(colour))
-        painter.drawText(flag, _LABEL, label)
+    def _paint_moments(self) -> None:
+        """Lines down the whole chart, with flags at the top: now, and the selected job's dates."""
+        painter, inks, plot, timeline = self.painter, self.inks, self.view.plot, self.rows.timeline
+        moments = [(timeline.shop.now or None, "Now", inks.accent)]
+        if self.job is not None and not self.rows.by_job:
+            job, colour = timeline.shop.jobs[self.job], inks.late if timeline.late_by[self.job] else inks.text
+            moments += [(job.release or None, "Release", inks.muted), (job.due, "Due", colour)]
+        begin, end = self.view.begin, self.view.end
+        seen = [(at, label, colour) for at, label, colour in moments if at is not None and begin <= at <= end]
+        free = plot.left()
+        for time, label, colour in sorted(seen, key=itemgetter(0)):
+            x, width = self.view.x(time), painter.fontMetrics().horizontalAdvance(label) + 8
+            painter.setPen(QPen(colour, 1.4, Qt.PenStyle.SolidLine if label == "Now" else Qt.PenStyle.DashLine))
+            painter.drawLine(QLineF(x, plot.top(), x, plot.bottom()))
+            left = min(max(free, x - width / 2), plot.right() - width)
+            flag, free = QRectF(left, self.page.top(), width, plot.top() - self.page.top()), left + width + 1
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(colour)
+            painter.drawRoundedRect(flag, 3, 3)
+            painter.setPen(theme.text_colour_on(colour))
+            painter.drawText(flag, _LABEL, label)

@@ -16,7 +16,6 @@ from ossp_gui.charts.wording import bar_tip
 
 ZOOM_STEP = 1.4
 _SCROLL_STEPS = 1_000_000
-_TALLEST_ROW_IN_LINES = 5
 _WHEEL_NOTCH = 120
 
 
@@ -215,7 +214,7 @@ class GanttView(QAbstractScrollArea):
             metrics, count = QFontMetrics(scaled_font(self.font())), len(self.rows.names)
             self._plot = plot_area(QRectF(self.viewport().rect()), self.rows, metrics)
             line, height = metrics.height(), self._plot.height()
-            self._row_height = max(line + 3, min(height / max(1, count), _TALLEST_ROW_IN_LINES * line))
+            self._row_height = max(line + 1, height / max(1, count))
             scroll_bar = self.verticalScrollBar()
             scroll_bar.setRange(0, max(0, round(count * self._row_height - height)))
             scroll_bar.setPageStep(int(height))

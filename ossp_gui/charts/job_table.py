@@ -51,12 +51,12 @@ def _columns(timeline: Timeline) -> list[Column]:
     late_by = np.where(timeline.late_by > 0, timeline.late_by, np.nan)
     return [
         Column("Job", "The job's name"),
-        *[Column("Release", "The earliest it may start", figures.release, True)] * bool(figures.release.any()),
-        Column("Start", "When its first operation starts", start, True),
         Column("Finish", "When its last operation ends", timeline.finish, True),
         Column("Due", "When it should be finished", figures.due, True),
         Column(with_unit("Late by", shop), "How long after its due date it finishes", late_by),
         *[Column("Weight", "How many times its lateness counts", weights)] * bool((weights != 1).any()),
+        *[Column("Release", "The earliest it may start", figures.release, True)] * bool(figures.release.any()),
+        Column("Start", "When its first operation starts", start, True),
         Column(with_unit("Work", shop), "Time being worked on", work.astype(float)),
         Column(with_unit("Transfer", shop), "Time between machines", transfer.astype(float)),
         Column(with_unit("Waiting", shop), "The rest of the time from its release to its finish", waiting),
@@ -230,7 +230,8 @@ class JobTable(QTableView):
                 wanted = max(self.sizeHintForColumn(column) + 12, self.horizontalHeader().sectionSizeHint(column))
                 self.setColumnWidth(column, min(wanted, _WIDEST_COLUMN))
         if self._job is None:
-            self.selectionModel().clear()
+            if self.currentIndex().isValid():
+                self.selectionModel().clear()
         elif (row := self.results.jobs.index(self._job)) != self.currentIndex().row():
             flags = QItemSelectionModel.SelectionFlag
             self.selectionModel().setCurrentIndex(self.results.index(row, 0), flags.ClearAndSelect | flags.Rows)

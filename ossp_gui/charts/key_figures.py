@@ -50,7 +50,6 @@ class KeyFigures(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(6, 0, 6, 0)
         self._grid.setVerticalSpacing(0)
-        self._grid.setHorizontalSpacing(14)
         for column, (value, caption) in enumerate(zip(self.values, self.captions, strict=True)):
             self._grid.addWidget(value, 0, column)
             self._grid.addWidget(caption, 1, column)
@@ -93,5 +92,7 @@ class KeyFigures(QWidget):
         self.status.setToolTip(tooltip(method, *facts, *run.notices))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        is_roomy = self.width() >= _ROOMY_WIDTH
+        self._grid.setHorizontalSpacing(28 if is_roomy else 14)
         for value in self.values:
-            value.setFont(scaled_font(self.font(), 1.6 if self.width() >= _ROOMY_WIDTH else 1.1, bold=True))
+            value.setFont(scaled_font(self.font(), 1.6 if is_roomy else 1.1, bold=True))

@@ -65,6 +65,7 @@ def plots_picture(*plots: Plot) -> Picture:
             twin.show_run(plot.run)
             if plot.is_zoomed:
                 twin.box.setRange(plot.box.viewRect(), padding=0)
+            twin.draw_as_shapes()
             twin.show()
             twin.grab()  # an axis learns the width of its labels only by drawing them
             twin.canvas.plotItem.layout.activate()
@@ -80,7 +81,7 @@ def save_picture(picture: Picture, path: str | os.PathLike[str]) -> None:
     file, buffer = Path(path), QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if file.suffix.lower() == ".svg":
-        drawing = QSvgGenerator()
+        drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default version cannot clip
         drawing.setOutputDevice(buffer)
         drawing.setSize(picture.size)
         drawing.setViewBox(QRect(QPoint(), picture.size))

@@ -1,13 +1,13 @@
 """A small chart of a run: pyqtgraph's plot with a legend, in the window's colours."""
 
 from collections.abc import Sequence
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
-from PySide6.QtGui import QHelpEvent
+from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent
 from PySide6.QtWidgets import QLabel, QStackedLayout, QToolTip, QVBoxLayout, QWidget
 
 from ossp_engine.model.run import Run
@@ -22,19 +22,46 @@ _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 class Axis(pg.AxisItem):
     """Round ticks with short labels that never touch."""
 
-    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        line = self.style["tickFont"].pointSizeF() * 1.5
-        room = 1.9 * line if self.orientation == "left" else (1.2 + 0.45 * len(self._label(high, high - low))) * line
-        return [(round_step((high - low) * min(0.4, room / max(1, size))), 0)] if high > low else []
+    _title: tuple[str, QColor] | None = None
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        """The finest step that leaves air round the labels, but two ticks at least, to give a scale."""
+        if not high > low:
+            return []
+        metrics, step = QFontMetrics(self.style["tickFont"]), round_step((high - low) / 12)
+        finer: list[float] = []
+        while True:
+            values = [n * step for n in range(ceil(max(0, low) / step), floor(high / step) + 1)]
+            if finer and len(values) < 2:
+                return [(finer[1] - finer[0], finer[:: 2 if len(finer) > 2 else 1])]
+            widest = max(map(metrics.horizontalAdvance, self.tickStrings(values, 1, step)), default=0)
+            air = step / (high - low) * size - (metrics.height() if self.orientation == "left" else widest)
+            if air >= 0.6 * metrics.height() or len(values) < 2:
+                return [(step, values)]
+            finer, step = values, round_step(1.5 * step)
+
+    def fit_label(self, label: str, colour: QColor) -> None:
+        """A unit in brackets is dropped where the axis is too short for it."""
+        self._title = label, colour
+        room = self.height() if self.orientation == "left" else self.width()
+        if QFontMetrics(self.label.font()).horizontalAdvance(label) > room + 20:
+            label = label.partition(" (")[0]
+        if (label, colour.name()) != (self.labelText, self.labelStyle.get("color")):
+            self.setLabel(label, color=colour.name())
+
+    def resizeEvent(self, event: object = None) -> None:
+        super().resizeEvent(event)
+        if event and self._title:
+            self.fit_label(*self._title)
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         largest = max(map(abs, values), default=0)
-        return [self._label(value, spacing, largest) if value >= 0 else "" for value in values]
+        return [self._label(value, spacing, largest) for value in values]
 
     @staticmethod
-    def _label(value: float, spacing: float, largest: float = 0) -> str:
+    def _label(value: float, spacing: float, largest: float) -> str:
         for size, prefix in _PREFIXES:
-            if value and max(value, largest) >= 10 * size and spacing >= size / 10:
+            if value and largest >= max(size, 10_000) and spacing >= size / 10:
                 return format_number(value / size, 1) + prefix
         return format_number(value, max(0, -floor(log10(spacing))) + 1)
 
@@ -51,6 +78,9 @@ class Plot(QWidget):
         self.note.setEnabled(False)
         self.note.setMinimumSize(1, 1)
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
+        for axis in self._axes.values():
+            axis.setStyle(tickFont=scaled_font(self.font()), tickLength=3, tickTextOffset=2, textFillLimits=[(0, 2)])
+            axis.setStyle(hideOverlappingLabels=14)
         self.canvas = pg.PlotWidget(axisItems=self._axes, enableMenu=False)
         self.canvas.setAccessibleName(name)
         self.canvas.setMinimumSize(60, 50)
@@ -58,7 +88,7 @@ class Plot(QWidget):
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.canvas.viewport().installEventFilter(self)
         self.canvas.plotItem.hideButtons()
-        self.canvas.plotItem.layout.setContentsMargins(4, 4, 8, 4)
+        self.canvas.plotItem.layout.setContentsMargins(4, 6, 10, 3)
         self.box = self.canvas.plotItem.vb
         self.box.disableAutoRange()
         self.box.setLimits(xMin=-1e24, xMax=1e24, yMin=-1e24, yMax=1e24, minXRange=1e-4, minYRange=1e-4)
@@ -83,6 +113,11 @@ class Plot(QWidget):
         self.is_zoomed = False
         if self.run:
             self.show_run(self.run)
+
+    def draw_as_shapes(self) -> None:
+        """For a picture: on screen, points are stamped from a bitmap."""
+        for item in self.canvas.plotItem.items:
+            item.setExportMode(True, {"antialias": True})
 
     def position_of(self, x: float, y: float) -> QPoint:
         """Where a point of the data lies on the canvas."""
@@ -121,11 +156,11 @@ class Plot(QWidget):
         for side, label in (("bottom", bottom), ("left", left)):
             axis = self._axes[side]
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(tickFont=font, tickLength=3, tickTextOffset=2, textFillLimits=[(0, 2)])
             axis.setPen(inks.shade(0.35))
             axis.setTextPen(inks.muted)
             axis.label.setFont(font)
-            axis.setLabel(label, color=inks.muted.name())
+            axis.fit_label(label, inks.muted)
+        self._axes["bottom"].setHeight(2 * QFontMetrics(font).height() + 5)
 
     def _set_range(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         if not self.is_zoomed:

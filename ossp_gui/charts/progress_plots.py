@@ -15,7 +15,7 @@ from ossp_gui.charts.timeline import Floats
 from ossp_gui.charts.wording import score_formula, tooltip
 
 _SECONDS = "Search time (s)"
-_OPENING_SHARE = 0.05
+_OPENING_SHARE = 0.1
 _MOST_STRETCH_FOR_THE_BOUND = 12
 _NAMES = {"best": "Best", "mean": "Mean", "spread": "Spread (standard deviation)", "bound": "No plan can beat"}
 
@@ -30,7 +30,7 @@ def _usual_top(seconds: Floats, values: Floats) -> float:
     """The highest value once the opening is over, stretched to take in opening values that are not far above."""
     settled = values[max(0, int(np.searchsorted(seconds, _OPENING_SHARE * seconds[-1], "right")) - 1) :]
     top, low = settled.max(), settled.min()
-    reach = max(2 * (top - low), 0.1 * low)
+    reach = max(0.5 * (top - low), 0.1 * low)
     return float(min(values.max(), top + reach))
 
 

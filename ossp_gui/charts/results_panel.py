@@ -81,10 +81,9 @@ class ResultsPanel(QWidget):
             return
         if not live:
             self._stage = ""
-        if not (run or live):
-            self.plan.gantt.fit()
         if not was_live:
             self._live_pick = None
+            self._forget_zoom(run, live)
         pick = self._live_pick
         if pick and not live and not (run and run.plans and run.chosen is None and _goes_on_from(run, pick)):
             self._live_pick = pick = None
@@ -145,6 +144,15 @@ class ResultsPanel(QWidget):
         for other in self.cards.values():
             other.setVisible(other is card or not is_large)
         self._lower.setVisible(not (is_large and card is self.plan))
+
+    def _forget_zoom(self, run: Run | None, live: bool) -> None:
+        """The plots' zoom belongs to one run. The Gantt chart's outlasts solving again, but not another shop."""
+        before = self._run
+        if not (before and run and before.plans is run.plans):
+            for plot in self.trade_off, self.fitness, self.dispersion.population, self.dispersion.spread:
+                plot.is_zoomed = False
+        if not (live or (before and run and run.plans and run.shop == before.shop)):
+            self.plan.gantt.fit()
 
     def _draw_if_due(self) -> None:
         if self._waiting and self._pacer.is_due():

@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 _BAR_SHARE = 0.72
+_TALLEST_BAR = 64
 
 
 class ShopFigures:
@@ -140,7 +141,7 @@ class Viewport:
 
     @property
     def bar_height(self) -> int:
-        return round(self.row_height * _BAR_SHARE)
+        return min(_TALLEST_BAR, round(self.row_height * _BAR_SHARE))
 
     def x(self, time: Any) -> Any:
         """Far-off times are held just outside the plot, since painters overflow on huge coordinates."""
