@@ -1,0 +1,3 @@
+from ossp_gui.app import main
+
+raise SystemExit(main())

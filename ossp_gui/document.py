@@ -1,0 +1,94 @@
+"""The open shop with its runs: the one place where the window keeps state."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoStack
+
+from ossp_engine import InputError, Project, Run, Shop, write
+from ossp_engine.model.edits import blank_shop
+from ossp_engine.model.validation import find_problems, shape_problems
+from ossp_gui.undo_commands import ShopEdit
+
+UNTITLED = "Untitled"
+_UNDO_STEPS = 500
+
+
+def blank_project() -> Project:
+    return Project(blank_shop(jobs=5, machines=3))
+
+
+class Document(QObject):
+    """`path` is where Save writes: None until the document has a shop file of its own."""
+
+    replaced = Signal()  # another document was opened; the three signals below follow
+    shop_changed = Signal()
+    runs_changed = Signal()  # the runs, or which of them is shown
+    state_changed = Signal()  # `title`, `path` or `is_modified`
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(_UNDO_STEPS)
+        self.load(blank_project(), UNTITLED)
+        self.undo_stack.cleanChanged.connect(self.state_changed)
+
+    @property
+    def project(self) -> Project:
+        return replace(self._project, shop=self.shop, runs=self.runs, notices=())
+
+    @property
+    def run(self) -> Run | None:
+        return None if self.shown is None else self.runs[self.shown]
+
+    @property
+    def is_modified(self) -> bool:
+        return self._runs_are_modified or not self.undo_stack.isClean()
+
+    def load(self, project: Project, title: str, path: Path | None = None) -> None:
+        self._project, self.title, self.path = project, title, path
+        self.shop, self.runs = project.shop, project.runs
+        self.problems = find_problems(self.shop)
+        self.shown = len(self.runs) - 1 if self.runs else None
+        self._runs_are_modified = False
+        self.undo_stack.clear()
+        for signal in (self.replaced, self.shop_changed, self.runs_changed, self.state_changed):
+            signal.emit()
+
+    def save(self, path: Path) -> None:
+        write(path, self.project)
+        self.title, self.path, self._runs_are_modified = path.name, path, False
+        self.undo_stack.setClean()
+        self.state_changed.emit()
+
+    def edit(self, label: str, shop: Shop) -> None:
+        """One undo step. Raises `InputError` for a shop past the size limits, which could not be saved."""
+        if faults := shape_problems(shop):
+            raise InputError(faults[0].message)
+        if shop != self.shop:
+            self.undo_stack.push(ShopEdit(label, self.shop, shop, self._set_shop))
+
+    def add_run(self, run: Run) -> None:
+        self._set_runs((*self.runs, run), len(self.runs))
+
+    def replace_run(self, index: int, run: Run) -> None:
+        if run != self.runs[index]:
+            self._set_runs((*self.runs[:index], run, *self.runs[index + 1 :]), self.shown)
+
+    def remove_run(self, index: int) -> None:
+        runs = self.runs[:index] + self.runs[index + 1 :]
+        self._set_runs(runs, min(index, len(runs) - 1) if runs else None)
+
+    def show_run(self, index: int) -> None:
+        self.shown = index
+        self.runs_changed.emit()
+
+    def _set_shop(self, shop: Shop) -> None:
+        self.shop, self.problems = shop, find_problems(shop)
+        self.shop_changed.emit()
+
+    def _set_runs(self, runs: tuple[Run, ...], shown: int | None) -> None:
+        self.runs, self.shown, self._runs_are_modified = runs, shown, True
+        self.runs_changed.emit()
+        self.state_changed.emit()

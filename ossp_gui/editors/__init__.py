@@ -1,0 +1,1 @@
+"""The tables in which a shop is edited."""

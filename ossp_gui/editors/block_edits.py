@@ -1,0 +1,71 @@
+"""Edits of the selected cells, one undo step each."""
+
+from PySide6.QtGui import QGuiApplication
+
+from ossp_engine import InputError
+from ossp_engine.files.numbers import decimal_mark_of
+from ossp_engine.model.edits import NOUNS
+from ossp_gui.editors.cell_kinds import local_mark
+from ossp_gui.editors.clipboard_text import as_text, read_block, write_block
+from ossp_gui.editors.entries import read_entries
+from ossp_gui.editors.grid import Grid
+from ossp_gui.editors.pasting import place
+
+
+def copy(grid: Grid, with_headers: bool = False) -> None:
+    sheet, cells = grid.sheet, set(grid.selected_cells())
+    rows, columns = sorted({row for row, _ in cells}), sorted({column for _, column in cells})
+    if with_headers and sheet.has_names:
+        columns = [column for column in columns if column and not sheet.columns[column].paint]
+
+    def text(row: int, column: int) -> str:
+        shown = sheet.text(row, column) if (row, column) in cells else ""
+        return as_text(shown) if sheet.columns[column].kind.is_text else shown
+
+    block = [[text(row, column) for column in columns] for row in rows]
+    if with_headers:
+        corner = sheet.columns[0].title if sheet.has_names else ""
+        titles = [corner, *(as_text(sheet.columns[column].title) for column in columns)]
+        block = [titles, *([as_text(sheet.items[row].name), *line] for row, line in zip(rows, block, strict=True))]
+    QGuiApplication.clipboard().setText(write_block(block))
+
+
+def cut(grid: Grid) -> None:
+    copy(grid)
+    clear(grid, "cut")
+
+
+def clear(grid: Grid, label: str = "clear") -> None:
+    grid.enter(label, dict.fromkeys(grid.selected_cells(), ""))
+
+
+def fill_down(grid: Grid) -> None:
+    """Repeat the top selected cell of each column; a single row is filled from the row above it."""
+    sheet, cells = grid.sheet, grid.selected_cells()
+    is_one_row = len({row for row, _ in cells}) == 1
+    sources: dict[int, str] = {}
+    for row, column in cells:
+        source = max(0, row - 1) if is_one_row else row
+        if column not in sources and sheet.is_editable(source, column):
+            sources[column] = sheet.text(source, column)
+    grid.enter("fill down", {cell: sources[cell[1]] for cell in cells if cell[1] in sources})
+
+
+def paste(grid: Grid) -> None:
+    block = read_block(QGuiApplication.clipboard().text())
+    if not block:
+        raise InputError("The clipboard holds no cells.")
+    cells, before = grid.selected_cells(), grid.sheet.shop
+    if cells and len(block) == len(block[0]) == 1:
+        grid.enter("paste", dict.fromkeys(cells, block[0][0]))
+        return
+    sheet, texts, notes = place(grid.sheet, block, cells[0] if cells else (0, 0))
+    numbers = (text for (_, column), text in texts.items() if not sheet.columns[column].kind.is_text)
+    shop, rounding = read_entries(sheet, texts, decimal_mark_of(numbers) or local_mark())
+    grid.document.edit("paste", shop)
+    if texts:
+        grid.select_block(min(texts), max(texts))
+    for axis, noun in NOUNS.items():
+        if added := len(getattr(shop, axis)) - len(getattr(before, axis)):
+            notes.append(f"Added {added:,} {noun if added == 1 else axis}.")
+    grid.reported.emit(" ".join([f"Pasted {len(texts):,} cells.", *notes, rounding]).strip())

@@ -1,0 +1,39 @@
+"""How each kind of value is shown in a cell and read back from what was typed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QLocale
+
+from ossp_engine import Shop
+from ossp_engine.files.numbers import parse_number
+from ossp_engine.model.clock import SECONDS_PER_UNIT
+
+
+@dataclass(frozen=True)
+class CellKind:
+    """`parse(text, shop, decimal_mark)` gives None for an empty cell, and raises `InputError` with the cause."""
+
+    show: Callable[[Any, Shop], str]
+    parse: Callable[[str, Shop, str], Any]
+    is_text: bool = False
+
+
+def local_mark() -> str:
+    return "," if QLocale().decimalPoint() == "," else "."
+
+
+def local_number(value: float) -> str:
+    """Without thousands separators, so that a spreadsheet on this PC reads it back."""
+    text = f"{value:.15g}"
+    return text.replace(".", local_mark()) if "." in text else text
+
+
+def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
+    unit = shop.clock.unit if shop.clock and shop.clock.unit in SECONDS_PER_UNIT else "minute"
+    return parse_number(text, mark, unit)
+
+
+NAME = CellKind(lambda value, shop: value, lambda text, shop, mark: " ".join(text.splitlines()).strip(), is_text=True)
+NUMBER = CellKind(lambda value, shop: local_number(value), _parse_number)

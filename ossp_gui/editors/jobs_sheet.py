@@ -1,0 +1,70 @@
+"""Processing times, a row a job and a column a machine, with due dates and totals."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from ossp_engine import Shop
+from ossp_engine.model import edits
+from ossp_gui.editors.cell_kinds import NAME, local_number
+from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet
+
+_NAME = Column("Job", "name", kind=NAME, blank="", aliases=("name", "jobs", "job name", "order", "part", "item"))
+JOB_COLUMNS = (
+    Column(
+        "Due",
+        "due",
+        tip="When the job should be finished, counted from time 0. A job without a due date is never late.",
+        aliases=("due date", "due time", "deadline"),
+    ),
+)
+_TOTAL = Column("Total", tip="The job's processing times, added up.", aliases=TOTAL_WORDS)
+
+
+class JobsSheet(Sheet):
+    row_axis = "jobs"
+
+    def make_columns(self) -> list[Column]:
+        loads = [round(sum(filter(None, times)), 3) for times in self._by_machine]
+        most = max(loads, default=0)
+        machines = []
+        for index, (machine, load) in enumerate(zip(self.shop.machines, loads, strict=True)):
+            is_bottleneck = load == most > 0
+            tip = f"Processing time on {machine.name}; empty if the job does not visit it.\n"
+            tip += f"Total work: {local_number(load)}" + (", the most of any machine." if is_bottleneck else ".")
+            note = f"{'▲' if is_bottleneck else 'Σ'} {local_number(load)}"
+            machines.append(
+                Column(machine.name, "processing", tip=tip, machine=index, note=note, is_marked=is_bottleneck)
+            )
+        return [_NAME, *machines, *JOB_COLUMNS, _TOTAL]
+
+    def value(self, row: int, column: int) -> Any:
+        spec = self.columns[column]
+        if spec.machine is not None:
+            return self.items[row].processing[spec.machine]
+        if spec is _TOTAL:
+            return round(sum(filter(None, self.items[row].processing)), 3) or None
+        return super().value(row, column)
+
+    def shade(self, row: int, column: int) -> float:
+        return 0 if self.columns[column].machine is None else (self.value(row, column) or 0) / self._longest
+
+    def with_values(self, values: Mapping[Cell, Any]) -> Shop:
+        times: defaultdict[int, dict[int, float | None]] = defaultdict(dict)
+        others = {}
+        for (row, column), value in values.items():
+            if (machine := self.columns[column].machine) is None:
+                others[row, column] = value
+            else:
+                times[row][machine] = value
+        changes = {row: edits.with_times(self.items[row], new) for row, new in times.items()}
+        return edits.change(super().with_values(others), "jobs", changes)
+
+    @cached_property
+    def _by_machine(self) -> list[tuple[float | None, ...]]:
+        return list(zip(*(job.processing for job in self.items), strict=True)) or [()] * len(self.shop.machines)
+
+    @cached_property
+    def _longest(self) -> float:
+        return max((max(filter(None, times), default=0) for times in self._by_machine), default=0) or 1

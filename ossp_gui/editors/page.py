@@ -1,0 +1,112 @@
+"""One tab of the editors: a row of buttons, a grid, and a line that explains it."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+
+from ossp_engine.model.edits import Axis
+from ossp_engine.model.problems import Problem
+from ossp_gui import theme
+from ossp_gui.document import Document
+from ossp_gui.editors.grid import Grid
+from ossp_gui.editors.jobs_sheet import JobsSheet
+from ossp_gui.editors.machines_sheet import MachinesSheet
+from ossp_gui.editors.sheet import Sheet
+from ossp_gui.selection import Selection
+
+
+class Page(QWidget):
+    title: str
+
+    def __init__(self, document: Document, selection: Selection, sheet: Sheet) -> None:
+        super().__init__()
+        self.document, self.selection = document, selection
+        self.grid = Grid(document, sheet)
+        self.grid.setAccessibleName(self.title)
+        self.buttons = QToolBar()
+        self.buttons.setIconSize(QSize(16, 16))
+        self.buttons.setStyleSheet("QToolBar { border: none }")
+        self.caption = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 2, 4, 4)
+        layout.setSpacing(3)
+        layout.addWidget(self.buttons)
+        layout.addWidget(self.grid, 1)
+        layout.addWidget(self.caption)
+        self.grid.refused.connect(self.explain)
+        self.grid.moved.connect(self._share_selection)
+        selection.changed.connect(self.follow_selection)
+        self.explain()
+
+    def describe(self) -> str:
+        return ""
+
+    def explain(self, refusal: str = "") -> None:
+        self.caption.setText(refusal or self.describe())
+        style = f"color: {theme.error_colour().name()}; font-weight: bold" if refusal else ""
+        if style != self.caption.styleSheet():
+            self.caption.setStyleSheet(style)
+
+    def add_commands(self, commands: Mapping[Axis, list[QAction]]) -> None:
+        """Buttons for the commands on this page's rows that have an icon. The first of each axis is Add."""
+        axis = self.grid.sheet.row_axis
+        for action in [commands[axis][0], *([commands["machines"][0]] if axis == "jobs" else [])]:
+            self.buttons.addAction(action)
+            if isinstance(button := self.buttons.widgetForAction(action), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.buttons.addSeparator()
+        self.buttons.addActions([action for action in commands[axis][1:] if not action.icon().isNull()])
+
+    def go_to(self, problem: Problem) -> bool:
+        """Select the problem's cell, if this page has it."""
+        if cell := self.grid.sheet.locate(problem):
+            self.grid.select_block(cell)
+        return cell is not None
+
+    def follow_selection(self) -> None:
+        grid, (job, machine) = self.grid, (self.selection.job, self.selection.machine)
+        row = job if grid.sheet.row_axis == "jobs" else machine
+        if row is None or grid.hasFocus() or grid.editor.cell is not None:
+            return
+        columns = (
+            i for i, column in enumerate(grid.sheet.columns) if machine is not None and column.machine == machine
+        )
+        grid.select_block((row, next(columns, 0)))
+
+    def _share_selection(self) -> None:
+        sheet, (row, column) = self.grid.sheet, self.grid.current
+        self.explain()
+        if not self.grid.currentIndex().isValid():
+            return
+        if sheet.row_axis == "jobs":
+            self.selection.select(row, sheet.columns[column].machine)
+        else:
+            self.selection.select(self.selection.job, row)
+
+
+class JobsPage(Page):
+    title = "Jobs"
+
+    def __init__(self, document: Document, selection: Selection) -> None:
+        super().__init__(document, selection, JobsSheet(document.shop))
+
+    def describe(self) -> str:
+        sheet = self.grid.sheet
+        busiest = [column.title for column in sheet.columns if column.is_marked]
+        if not busiest:
+            return "Type how long each job takes on each machine, or paste a table from a spreadsheet (Ctrl+V)."
+        names = ", ".join(busiest[:2]) + (" and others" if len(busiest) > 2 else "")
+        return f"Processing times, {len(sheet.items):,} × {len(sheet.shop.machines)}.   ▲ Bottleneck: {names}"
+
+
+class MachinesPage(Page):
+    title = "Machines"
+
+    def __init__(self, document: Document, selection: Selection) -> None:
+        super().__init__(document, selection, MachinesSheet(document.shop))
+
+    def describe(self) -> str:
+        return "Maintenance every 240 for 15 means: work for 240, stop for 15, and so on from time 0."

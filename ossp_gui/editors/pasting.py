@@ -1,0 +1,160 @@
+"""Works out where a pasted block belongs: by its headers if it has some, otherwise by position."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ossp_engine import InputError
+from ossp_engine.model import edits, limits
+from ossp_gui.editors.cell_kinds import local_mark
+from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet, fold
+
+Block = list[list[str]]
+
+
+class Placement(NamedTuple):
+    """`sheet` has grown to hold the `texts`. `notes` say what was left out."""
+
+    sheet: Sheet
+    texts: dict[Cell, str]
+    notes: list[str]
+
+
+def place(sheet: Sheet, block: Block, at: Cell) -> Placement:
+    if len(block) > limits.MAX_JOBS + 2 or len(block[0]) > 2 * limits.MAX_MACHINES:
+        raise InputError(f"A shop holds at most {limits.MAX_JOBS:,} jobs and {limits.MAX_MACHINES} machines.")
+    headers, rows = (block[0], block[1:]) if _has_headers(sheet, block, at) else (None, block)
+    has_names = _has_names(sheet, headers, rows, at)
+    notes = []
+    if has_names and len(rows) > 1 and fold(rows[-1][0]) in TOTAL_WORDS:
+        rows = rows[:-1]
+        notes.append("The totals row was left out.")
+    if headers:
+        sheet, columns = _columns_by_header(sheet, headers, rows, has_names)
+    else:
+        sheet, columns = _columns_by_position(sheet, len(rows[0]), has_names, at[1])
+    targets: Sequence[int] = range(at[0], at[0] + len(rows))
+    if has_names and (not sheet.has_names or (at[1] > 0 and _knows_all(sheet, rows))):
+        targets = [_row_named(sheet, row[0]) for row in rows]
+    if (missing := max(targets) + 1 - len(sheet.items)) > 0:
+        if not sheet.can_grow:
+            raise InputError(f"The block has {len(rows)} rows, which do not fit from this cell down.")
+        sheet = sheet.of(edits.insert(sheet.shop, sheet.row_axis, len(sheet.items), missing))
+    texts = {
+        (target, column): text
+        for target, row in zip(targets, rows, strict=True)
+        for column, text in zip(columns, row, strict=True)
+        if column is not None
+    }
+    return Placement(sheet, texts, notes)
+
+
+def _is_label(sheet: Sheet, text: str, columns: Sequence[Column]) -> bool:
+    """Whether none of the columns could hold the text as a value."""
+    for kind in {column.kind for column in columns if not column.kind.is_text}:
+        try:
+            kind.parse(text, sheet.shop, local_mark())
+        except InputError:
+            continue
+        return False
+    return True
+
+
+def _has_headers(sheet: Sheet, block: Block, at: Cell) -> bool:
+    first = block[0]
+    if len(block) < 2:
+        return False
+    if sheet.has_names and sheet.columns[0].answers_to(first[0]):
+        return True
+    if len(first) == 1:
+        return at[1] > 0 and any(c.answers_to(first[0]) and _is_label(sheet, first[0], [c]) for c in sheet.columns)
+    titles = [text for text in first[1:] if text.strip()]
+    is_corner = not first[0].strip() and all(
+        row[0].strip() and _is_label(sheet, row[0], sheet.columns) for row in block[1:]
+    )
+    if not titles or is_corner:
+        return bool(titles)
+    # A lone word in a row of numbers is a slip, to be refused, and no header.
+    return all(_is_label(sheet, text, sheet.columns) for text in titles) and (
+        not first[0].strip() or _is_label(sheet, first[0], sheet.columns)
+    )
+
+
+def _has_names(sheet: Sheet, headers: list[str] | None, rows: Block, at: Cell) -> bool:
+    if headers:
+        if any(column.answers_to(headers[0]) for column in sheet.columns if column.field != "name"):
+            return False
+        if not headers[0].strip() or any(column.answers_to(headers[0]) for column in sheet.columns):
+            return True
+    elif sheet.has_names and at[1] == 0:
+        return True
+    labels = [_is_label(sheet, row[0], sheet.columns) for row in rows]
+    return len(rows[0]) > 1 and (any(labels) if headers else all(labels))
+
+
+def _columns_by_position(sheet: Sheet, width: int, has_names: bool, first: int) -> tuple[Sheet, list[int | None]]:
+    names: list[int | None] = [0 if sheet.has_names else None] if has_names else []
+    first, width = max(first, int(sheet.has_names)), width - len(names)
+    machines = len(sheet.shop.machines)
+    if sheet.row_axis == "jobs" and first <= max(1, machines):
+        # In an empty shop a wide block is all times. In a filled one it may run on into the due dates.
+        is_empty = not any(any(job.processing) for job in sheet.items)
+        if first + width > (machines + 1 if is_empty else len(sheet.columns)):
+            sheet = sheet.of(edits.insert(sheet.shop, "machines", machines, first + width - 1 - machines))
+    if first + width > len(sheet.columns):
+        raise InputError(f"The block has {width} columns of values, which do not fit from this cell on.")
+    return sheet, [*names, *range(first, first + width)]
+
+
+def _columns_by_header(
+    sheet: Sheet, headers: list[str], rows: Block, has_names: bool
+) -> tuple[Sheet, list[int | None]]:
+    titled = {}
+    for index, header in enumerate(headers[has_names:], has_names):
+        if header.strip():
+            if fold(header) in titled:
+                raise InputError(f"The block has two columns headed “{header}”.")
+            titled[fold(header)] = header.strip()
+        elif any(row[index].strip() for row in rows):
+            raise InputError(f"Column {index + 1} of the block has values but no header.")
+    unknown = [header for header in titled.values() if _column_headed(sheet, header) is None]
+    if unknown and sheet.row_axis != "jobs":
+        raise InputError(f"This table has no column “{unknown[0]}”.")
+    if unknown:
+        sheet = _with_machines(sheet, unknown, set(titled))
+    columns = [_column_headed(sheet, header) if header.strip() else None for header in headers]
+    if has_names:
+        columns[0] = 0 if sheet.has_names else None
+    return sheet, columns
+
+
+def _column_headed(sheet: Sheet, header: str) -> int | None:
+    fitting = [index for index, column in enumerate(sheet.columns) if column.answers_to(header)]
+    return min(fitting, key=lambda index: sheet.columns[index].machine is None, default=None)
+
+
+def _with_machines(sheet: Sheet, names: list[str], wanted: set[str]) -> Sheet:
+    """New machines first take the place of those that were never named or used."""
+    shop = sheet.shop
+    count = len(shop.machines)
+    spare = [
+        index
+        for index, (machine, blank) in enumerate(zip(shop.machines, edits.blank_shop(0, count).machines, strict=True))
+        if machine == blank and fold(machine.name) not in wanted and not any(job.processing[index] for job in shop.jobs)
+    ]
+    added = max(0, len(names) - len(spare))
+    changes = {
+        index: {"name": name} for index, name in zip([*spare, *range(count, count + added)], names, strict=False)
+    }
+    return sheet.of(edits.change(edits.insert(shop, "machines", count, added), "machines", changes))
+
+
+def _knows_all(sheet: Sheet, rows: Block) -> bool:
+    return {fold(row[0]) for row in rows} <= {fold(item.name) for item in sheet.items}
+
+
+def _row_named(sheet: Sheet, name: str) -> int:
+    wanted = fold(name)
+    for index, item in enumerate(sheet.items):
+        if fold(item.name) == wanted:
+            return index
+    raise InputError(f"The shop has no {edits.NOUNS[sheet.row_axis]} “{name}”.")

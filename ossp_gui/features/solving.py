@@ -1,0 +1,111 @@
+"""Solve and Stop, and the solver's preparation in the background."""
+
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QToolButton, QWidget
+
+from ossp_engine import InputError, NoPlanError, Progress, Run
+from ossp_engine.solvers.compiling import is_compiled
+from ossp_engine.solvers.solving import COMPILING, prepare
+from ossp_gui import theme
+from ossp_gui.dialogs.messages import warn
+from ossp_gui.icons import icon
+from ossp_gui.solve_options import SolveOptions
+from ossp_gui.worker import Worker
+
+if TYPE_CHECKING:
+    from ossp_gui.main_window import MainWindow
+
+_STEPS = 1000
+
+
+class Solving(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._solver = window, window.solver
+        menu, toolbar = window.menus["Plan"], window.toolbar
+        self.solve_action = window.command(menu, "&Solve", self.solve, "F5", icon_name="solve")
+        self.stop_action = menu.addAction("S&top", "Esc", self._solver.stop)
+        settings = window.command(menu, "&Method settings…", lambda: self.options.edit_settings(), icon_name="settings")
+        self.options: SolveOptions = SolveOptions(toolbar, settings)
+        if isinstance(button := toolbar.widgetForAction(settings), QToolButton):
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        self.button = QPushButton()
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.button.clicked.connect(self._toggle)
+        gap = QWidget()
+        gap.setFixedWidth(12)
+        toolbar.addWidget(gap)
+        toolbar.addWidget(self.button)
+        self.preparing = QLabel(f"{COMPILING}…")
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setFixedSize(140, 12)
+        for widget in (self.preparing, self._progress):
+            window.statusBar().addPermanentWidget(widget)
+            widget.hide()
+
+        window.started.connect(self._prepare)
+        self._solver.running_changed.connect(self._show_state)
+        self._solver.progressed.connect(self._show_progress)
+        self._solver.succeeded.connect(self._report_run)
+        self._solver.failed.connect(self._report_failure)
+        self._show_state()
+
+    def solve(self, **more_arguments: Any) -> None:
+        window = self._window
+        if error := next((problem for problem in window.document.problems if problem.is_error), None):
+            window.editors.go_to(error)
+            window.say(f"The shop cannot be solved yet. {error.message}")
+            return
+        window.notices.clear()
+        window.statusBar().clearMessage()
+        self._solver.start(**self.options.arguments() | more_arguments)
+
+    def _toggle(self) -> None:
+        (self.stop_action if self._solver.is_running else self.solve_action).trigger()
+
+    def _prepare(self) -> None:
+        """A failure here is left for the first solve to meet again and report."""
+        method = self.options.method
+        self.preparing.setVisible(not is_compiled(method.kernels))
+        worker = Worker(lambda worker: prepare(method.name, worker.stop), self)
+        worker.finished.connect(self.preparing.hide)
+        worker.start()
+
+    def _show_state(self) -> None:
+        is_running = self._solver.is_running
+        self.solve_action.setEnabled(not is_running)
+        self.stop_action.setEnabled(is_running)
+        self._progress.setRange(0, 0)
+        self._progress.setVisible(is_running)
+        colour = theme.error_colour() if is_running else theme.accent_colour()
+        ink = QColor("black" if theme.is_dark() else "white")
+        self.button.setText("Stop  (Esc)" if is_running else "Solve  (F5)")
+        self.button.setToolTip("End the search and keep its best plans" if is_running else "Plan the shop")
+        self.button.setIcon(icon("stop" if is_running else "solve", ink))
+        self.button.setStyleSheet(
+            f"QPushButton {{ background: {colour.name()}; color: {ink.name()}; font-weight: bold; border: none;"
+            " border-radius: 4px; padding: 6px 10px; min-width: 104px }"
+            f"QPushButton:hover, QPushButton:focus {{ background: {colour.darker(118).name()} }}"
+        )
+
+    def _show_progress(self, progress: Progress) -> None:
+        self._progress.setMaximum(0 if progress.fraction is None else _STEPS)
+        self._progress.setValue(round(_STEPS * (progress.fraction or 0)))
+
+    def _report_run(self, run: Run) -> None:
+        found = "a plan" if len(run.plans) == 1 else f"{len(run.plans)} plans"
+        advice = " Click a point of the trade-off chart to see another." if len(run.plans) > 1 else ""
+        self._window.say(f"Found {found} in {run.seconds:.1f} s.{advice}")
+        self._window.notify(run.notices)
+
+    def _report_failure(self, error: Exception) -> None:
+        if isinstance(error, NoPlanError):
+            self._window.notices.show_notices([str(error)])
+        elif isinstance(error, InputError):
+            warn(self._window, "The shop cannot be solved", str(error))
+        else:
+            cause = f"{type(error).__name__}: {error}"
+            warn(self._window, "The solver failed", f"The solver failed. Your shop is unchanged.\n\n{cause}")

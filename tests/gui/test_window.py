@@ -1,0 +1,157 @@
+import random
+import shutil
+
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from ossp_engine import Job, Machine, Shop, check, read, write
+from ossp_engine.solvers.registry import SOLVERS
+from ossp_gui.dialogs.method_settings import MethodSettingsDialog
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    def choose(path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(path), ""))
+        return path
+
+    return choose
+
+
+@pytest.fixture
+def searching(planner):
+    """In the middle of a long run, with a plan on view."""
+    draw = random.Random(1).randint
+    jobs = [Job(f"J{index}", [draw(1, 99) for _ in range(6)], due=draw(100, 500)) for index in range(25)]
+    planner.load(Shop([Machine(f"M{index}") for index in range(6)], jobs))
+    planner.window.solving.options.time_box.setValue(600)
+    planner.click_cell(0, 1)
+
+    def has_plan(progress):
+        return bool(progress.run and progress.run.plans)
+
+    with planner.qtbot.waitSignal(planner.window.solver.progressed, check_params_cb=has_plan, timeout=180_000):
+        planner.press("F5")
+    return planner
+
+
+def solve_briefly(planner):
+    planner.window.solving.options.time_box.setValue(0.3)
+    planner.press("F5")
+    planner.wait_for_run()
+
+
+def test_the_first_start_shows_an_example_ready_to_solve(planner):
+    planner.window.start(None)
+    solve_briefly(planner)
+    assert len(planner.shop.jobs) == 12
+    assert check(planner.window.document.run) == []
+
+
+def test_a_cell_still_being_typed_is_taken_by_solve_and_by_save(planner, tmp_path):
+    write(path := tmp_path / "shop.json", planner.shop)
+    planner.window.start(path)
+    planner.click_cell(0, 1)
+    planner.type("11")
+    solve_briefly(planner)
+    planner.type("12")
+    planner.press("Ctrl+S")
+    saved = read(path)
+    assert (saved.runs[0].shop.jobs[0].processing[0], saved.shop.jobs[0].processing[0]) == (11, 12)
+
+
+def test_an_earlier_run_comes_back_with_its_shop(planner, small_shop):
+    solve_briefly(planner)
+    planner.type("Renamed\n")
+    goal = planner.window.solving.options.goal_box
+    goal.setCurrentText("Custom weight")
+    planner.window.solving.options.weight_box.setValue(30)
+    solve_briefly(planner)
+    assert [run.weight for run in planner.window.document.runs] == [None, 0.3]
+    planner.press("Alt+Left")
+    planner.window.runs.restore.trigger()
+    assert planner.shop == small_shop
+
+
+def test_editing_during_a_run_leaves_the_run_with_its_own_shop(searching):
+    before = searching.shop
+    searching.type("5")
+    searching.press("Esc")
+    assert searching.window.solver.is_running
+    searching.press("Ctrl+J", "Esc")
+    searching.wait_for_run()
+    assert searching.window.document.run.shop == before
+    assert len(searching.shop.jobs) == 26
+
+
+def test_a_run_of_a_closed_document_never_joins_the_new_one(searching, small_shop, tmp_path, choose_file):
+    write(choose_file(tmp_path / "next.ossp"), small_shop)
+    searching.press("Ctrl+O")
+    solve_briefly(searching)
+    assert [run.shop for run in searching.window.document.runs] == [small_shop]
+
+
+def test_closing_during_a_run_can_be_cancelled_or_saves_the_run(searching, tmp_path, choose_file):
+    choose_file(tmp_path / "week 1.2")
+    searching.type("5")
+    searching.answers += ["Cancel", "Save"]
+    assert not searching.window.close()
+    assert searching.window.solver.is_running
+    assert searching.window.close()
+    saved = read(tmp_path / "week 1.2.ossp")
+    assert (saved.shop.jobs[0].processing[0], len(saved.runs)) == (5, 1)
+
+
+def test_a_broken_file_leaves_the_document_untouched(planner, small_shop, tmp_path, choose_file):
+    choose_file(tmp_path / "broken.ossp").write_text('{"format": ', encoding="utf-8")
+    planner.answers.append("OK")
+    planner.press("Ctrl+O")
+    assert "broken.ossp" in planner.messages[0]
+    assert planner.shop == small_shop
+
+
+def test_a_shop_with_errors_opens_only_on_request(planner, small_shop, tmp_path, choose_file):
+    choose_file(tmp_path / "bad.ossp").write_text(
+        '{"format": "ossp-shop", "version": 1, "machines": [{"name": "Saw"}],'
+        ' "jobs": [{"name": "<b>x", "processing": [-4]}]}',
+        encoding="utf-8",
+    )
+    planner.answers += ["Cancel", "Open anyway to fix it"]
+    planner.press("Ctrl+O")
+    assert "<b>x on Saw: the processing time -4 is negative" in planner.messages[0]
+    assert planner.shop == small_shop
+    planner.press("Ctrl+O", "F5")
+    assert not planner.window.solver.is_running
+    assert planner.grid.current == (0, 1)
+
+
+def test_a_failed_save_says_why_and_keeps_the_changes(planner, tmp_path):
+    (folder := tmp_path / "stick").mkdir()
+    write(folder / "shop.ossp", planner.shop)
+    planner.window.start(folder / "shop.ossp")
+    shutil.rmtree(folder)
+    planner.answers.append("OK")
+    planner.type("New name")
+    planner.press("Ctrl+S")
+    assert "shop.ossp" in planner.messages[0]
+    assert planner.window.isWindowModified()
+
+
+def test_benchmark_text_is_never_overwritten(planner, tmp_path, choose_file):
+    (source := tmp_path / "tiny.txt").write_text("2 2\n1 2\n3 4\n", encoding="utf-8")
+    planner.window.start(source)
+    choose_file(source)
+    planner.press("Ctrl+S")
+    assert source.read_text(encoding="utf-8") == "2 2\n1 2\n3 4\n"
+    assert read(tmp_path / "tiny.txt.ossp").shop == planner.shop
+
+
+def test_a_setting_out_of_range_is_refused_with_its_range(planner):
+    dialog = MethodSettingsDialog(SOLVERS["auto"], {}, planner.window)
+    dialog.fields["threads"].setText("0")
+    dialog.accept()
+    assert dialog.reason.text() == "Threads must be a whole number from 1 to 256, not 0."
+    dialog.fields["threads"].setText("2")
+    dialog.accept()
+    assert dialog.values == {"threads": 2}
