@@ -14,6 +14,7 @@ from ossp_gui.editors.editor_panel import EditorPanel
 from ossp_gui.features.editing import Editing
 from ossp_gui.features.files import Files
 from ossp_gui.features.help import Help
+from ossp_gui.features.navigation import Navigation
 from ossp_gui.features.runs import Runs
 from ossp_gui.features.solving import Solving
 from ossp_gui.icons import icon
@@ -23,7 +24,7 @@ from ossp_gui.solve_control import SolveControl
 from ossp_gui.worker import end_workers
 
 APP_NAME = "OSSP Planner"
-MENUS = ("&File", "&Edit", "&Plan", "&Help")
+MENUS = ("&File", "&Edit", "&View", "&Plan", "&Help")
 
 _USUAL_SIZE = QSize(1500, 900)
 _MESSAGE_MILLISECONDS = 10_000
@@ -31,6 +32,7 @@ _ICON_NAME = "icon_name"
 
 
 class MainWindow(QMainWindow):
+    recoloured = Signal()  # the desktop went light or dark
     started = Signal()  # the window is on screen with its first document
 
     def __init__(self) -> None:
@@ -47,6 +49,7 @@ class MainWindow(QMainWindow):
 
         self.files = Files(self)
         self.editing = Editing(self)
+        self.navigation = Navigation(self)
         self.solving = Solving(self)
         self.runs = Runs(self)
         self.help = Help(self)
@@ -69,7 +72,6 @@ class MainWindow(QMainWindow):
             self.files.open_first_example()
         else:
             self.files.open(file)
-        self.editors.grid.setFocus()
         self.started.emit()
 
     def command(
@@ -113,6 +115,7 @@ class MainWindow(QMainWindow):
             for action in self.findChildren(QAction):
                 if name := action.property(_ICON_NAME):
                     action.setIcon(icon(name))
+            self.recoloured.emit()
         super().changeEvent(event)
 
     def _lay_out(self) -> None:

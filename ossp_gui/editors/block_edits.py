@@ -66,6 +66,6 @@ def paste(grid: Grid) -> None:
     if texts:
         grid.select_block(min(texts), max(texts))
     for axis, noun in NOUNS.items():
-        if added := len(getattr(shop, axis)) - len(getattr(before, axis)):
+        if (added := len(getattr(shop, axis)) - len(getattr(before, axis))) > 0:
             notes.append(f"Added {added:,} {noun if added == 1 else axis}.")
     grid.reported.emit(" ".join([f"Pasted {len(texts):,} cells.", *notes, rounding]).strip())

@@ -23,12 +23,14 @@ class CellEditor(QLineEdit):
         self.cell: Cell | None = None
         self.reason = ""
         self._arrows_leave = False
+        self.textChanged.connect(self._widen)
         self.hide()
 
     def open(self, cell: Cell, text: str, is_overtyping: bool) -> None:
         """As in a spreadsheet, Left and Right leave a cell that is being overtyped, and move the caret otherwise."""
         self.cell, self._arrows_leave = cell, is_overtyping
         self.setText(text)
+        self._widen()
         self.mark("")
         self.show()
         self.setFocus()
@@ -60,3 +62,8 @@ class CellEditor(QLineEdit):
         super().focusOutEvent(event)
         if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
             self.left.emit(None)
+
+    def _widen(self) -> None:
+        wanted = self.fontMetrics().horizontalAdvance(self.text()) + 16
+        room = table.width() - self.x() if (table := self.parentWidget()) else 0
+        self.resize(max(self.width(), min(wanted, room)), self.height())

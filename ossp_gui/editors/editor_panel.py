@@ -1,6 +1,6 @@
 """The left side of the window: a tab for each table, above the list of problems."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from ossp_engine.model.problems import Problem
@@ -32,6 +32,8 @@ class EditorPanel(QWidget):
         self.problems = ProblemsList(document, self)
         layout.addWidget(self.problems)
         self.problems.chosen.connect(self.go_to)
+        self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.tabs.currentChanged.connect(lambda: self.grid.setFocus())
         document.replaced.connect(self._start_over)
         document.shop_changed.connect(self._drop_lost_selection)
 
@@ -59,6 +61,7 @@ class EditorPanel(QWidget):
         self.tabs.setCurrentIndex(0)
         for page in self.pages:
             page.grid.select_block((0, 0))
+        self.grid.setFocus()
 
     def _drop_lost_selection(self) -> None:
         shop, job, machine = self._document.shop, self._selection.job, self._selection.machine

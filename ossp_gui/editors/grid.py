@@ -15,12 +15,14 @@ from ossp_gui.editors.grid_view import GridView
 from ossp_gui.editors.sheet import Cell, Sheet
 
 _Key, _Modifier, _Select = Qt.Key, Qt.KeyboardModifier, QItemSelectionModel.SelectionFlag
+_MODIFIER_KEYS = (_Key.Key_Shift, _Key.Key_Control, _Key.Key_Alt, _Key.Key_AltGr, _Key.Key_Meta, _Key.Key_CapsLock)
 
 
 class Grid(GridView):
     reported = Signal(str)  # what an edit did
     refused = Signal(str)  # why an edit was not made; empty once that no longer matters
     moved = Signal()  # the planner went to another cell
+    dismissed = Signal()  # Esc, with nothing to cancel
     menu_requested = Signal(object)  # where, on the screen
     rename_requested = Signal()
 
@@ -118,7 +120,9 @@ class Grid(GridView):
         elif text and text.isprintable() and not is_command:
             if self._open_editor(True):
                 self.editor.insert(text)
-        else:
+        elif key == _Key.Key_Escape:
+            self.dismissed.emit()
+        elif key not in _MODIFIER_KEYS:
             self._navigate(event)
             self.moved.emit()
 
@@ -151,7 +155,10 @@ class Grid(GridView):
 
     def _open_editor(self, is_overtyping: bool) -> bool:
         cell = self.current
-        if not self.currentIndex().isValid() or not self.sheet.is_editable(*cell):
+        if not self.currentIndex().isValid():
+            return False
+        if not self.sheet.is_editable(*cell):
+            self.refused.emit(f"{self.sheet.cell_name(*cell)}: this cell takes no entry.")
             return False
         self.scrollTo(self.currentIndex())
         self.editor.setGeometry(self.visualRect(self.currentIndex()))

@@ -38,6 +38,7 @@ class Page(QWidget):
         layout.addWidget(self.caption)
         self.grid.refused.connect(self.explain)
         self.grid.moved.connect(self._share_selection)
+        self.grid.dismissed.connect(lambda: selection.select(None, None))
         selection.changed.connect(self.follow_selection)
         self.explain()
 

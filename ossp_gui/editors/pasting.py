@@ -1,9 +1,10 @@
 """Works out where a pasted block belongs: by its headers if it has some, otherwise by position."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
-from ossp_engine import InputError
+from ossp_engine import InputError, Shop
 from ossp_engine.model import edits, limits
 from ossp_gui.editors.cell_kinds import local_mark
 from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet, fold
@@ -28,13 +29,18 @@ def place(sheet: Sheet, block: Block, at: Cell) -> Placement:
     if has_names and len(rows) > 1 and fold(rows[-1][0]) in TOTAL_WORDS:
         rows = rows[:-1]
         notes.append("The totals row was left out.")
+    if has_names and not headers and len(rows[0]) > 1 and not _is_label(sheet, rows[0][0], sheet.columns):
+        notes.append("The first column was taken as names.")
+    if has_names and len(rows[0]) > 1 and sheet.row_axis == "jobs" and _is_untouched(sheet.shop):
+        # A whole table takes the place of a new shop's empty rows and columns.
+        sheet, at = sheet.of(edits.blank_shop(0, 1)), (0, 0)
     if headers:
         sheet, columns = _columns_by_header(sheet, headers, rows, has_names)
     else:
         sheet, columns = _columns_by_position(sheet, len(rows[0]), has_names, at[1])
     targets: Sequence[int] = range(at[0], at[0] + len(rows))
-    if has_names and (not sheet.has_names or (at[1] > 0 and _knows_all(sheet, rows))):
-        targets = [_row_named(sheet, row[0]) for row in rows]
+    if has_names and (headers or at[1] > 0 or not sheet.has_names):
+        targets = _rows_by_name(sheet, [row[0] for row in rows]) or targets
     if (missing := max(targets) + 1 - len(sheet.items)) > 0:
         if not sheet.can_grow:
             raise InputError(f"The block has {len(rows)} rows, which do not fit from this cell down.")
@@ -135,26 +141,29 @@ def _column_headed(sheet: Sheet, header: str) -> int | None:
 def _with_machines(sheet: Sheet, names: list[str], wanted: set[str]) -> Sheet:
     """New machines first take the place of those that were never named or used."""
     shop = sheet.shop
-    count = len(shop.machines)
+    size = len(shop.machines)
     spare = [
         index
-        for index, (machine, blank) in enumerate(zip(shop.machines, edits.blank_shop(0, count).machines, strict=True))
+        for index, (machine, blank) in enumerate(zip(shop.machines, edits.blank_shop(0, size).machines, strict=True))
         if machine == blank and fold(machine.name) not in wanted and not any(job.processing[index] for job in shop.jobs)
     ]
     added = max(0, len(names) - len(spare))
-    changes = {
-        index: {"name": name} for index, name in zip([*spare, *range(count, count + added)], names, strict=False)
-    }
-    return sheet.of(edits.change(edits.insert(shop, "machines", count, added), "machines", changes))
+    changes = {index: {"name": name} for index, name in zip([*spare, *range(size, size + added)], names, strict=False)}
+    return sheet.of(edits.change(edits.insert(shop, "machines", size, added), "machines", changes))
 
 
-def _knows_all(sheet: Sheet, rows: Block) -> bool:
-    return {fold(row[0]) for row in rows} <= {fold(item.name) for item in sheet.items}
+def _rows_by_name(sheet: Sheet, names: list[str]) -> list[int]:
+    """Known names go to their rows and the others to new ones; no rows if no name is known."""
+    known = {fold(item.name): index for index, item in enumerate(sheet.items)}
+    strangers = [name for name in names if fold(name) not in known]
+    if strangers and not sheet.can_grow:
+        raise InputError(f"The shop has no {edits.NOUNS[sheet.row_axis]} “{strangers[0]}”.")
+    if len(strangers) == len(names):
+        return []
+    new_rows = count(len(sheet.items))
+    return [known.pop(fold(name)) if fold(name) in known else next(new_rows) for name in names]
 
 
-def _row_named(sheet: Sheet, name: str) -> int:
-    wanted = fold(name)
-    for index, item in enumerate(sheet.items):
-        if fold(item.name) == wanted:
-            return index
-    raise InputError(f"The shop has no {edits.NOUNS[sheet.row_axis]} “{name}”.")
+def _is_untouched(shop: Shop) -> bool:
+    blank = edits.blank_shop(len(shop.jobs), len(shop.machines))
+    return shop == blank and not shop.extra

@@ -35,6 +35,11 @@ class ProblemsList(QWidget):
         document.shop_changed.connect(self._refresh)
         self._refresh()
 
+    def choose_next(self) -> None:
+        if self._problems:
+            self.list.setCurrentRow((self.list.currentRow() + 1) % len(self._problems))
+            self._choose(self.list.currentItem())
+
     def _choose(self, item: QListWidgetItem) -> None:
         self.chosen.emit(self._problems[self.list.row(item)])
 

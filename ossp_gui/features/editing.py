@@ -42,9 +42,10 @@ class Editing(QObject):
         self._menu = window.menus["Edit"]
         self._add_history()
         self._cell_actions = [self._command(self._menu, text, edit, key) for text, edit, key in _CELL_COMMANDS]
-        for action in self._cell_actions:
-            # Elsewhere in the window these keys belong to whatever has the focus.
-            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        for action, (_, edit, _) in zip(self._cell_actions, _CELL_COMMANDS, strict=True):
+            # Outside the tables these keys belong to whatever has the focus, but a paste has nowhere else to go.
+            if edit is not block_edits.paste:
+                action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
         self._menu.addSeparator()
         self._axis_menus = {axis: self._add_structure(axis) for axis in NOUNS}
         for page in self._editors.pages:

@@ -46,6 +46,7 @@ class Solving(QObject):
             window.statusBar().addPermanentWidget(widget)
             widget.hide()
 
+        window.recoloured.connect(self._show_state)
         window.started.connect(self._prepare)
         self._solver.running_changed.connect(self._show_state)
         self._solver.progressed.connect(self._show_progress)

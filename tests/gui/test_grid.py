@@ -79,7 +79,7 @@ def test_local_decimals_go_both_ways(planner):
 
 @pytest.mark.parametrize("cell", [(0, 0), (0, 2)])
 def test_a_table_with_headers_fills_a_new_shop_in_one_step(planner, cell):
-    planner.load(blank := blank_shop(1, 2))
+    planner.load(blank := blank_shop(5, 4))
     planner.click_cell(*cell)
     planner.paste(
         "Order\tDue date\tSaw\tOven\tPaint\tTotal\r\n007\t90\t1.250\t2,5\t-\t1\r\nB\t\t3\t\t4\t7\r\nTotal\t\t1\t2\t4\t8"
@@ -90,6 +90,20 @@ def test_a_table_with_headers_fills_a_new_shop_in_one_step(planner, cell):
     )
     planner.press("Ctrl+Z")
     assert planner.shop == blank
+
+
+def test_a_list_with_headers_finds_its_jobs_by_name(planner):
+    planner.paste("Job\tDue\nC\t30\nNew\t40\nA\t10\n")
+    assert [(job.name, job.due) for job in planner.shop.jobs] == [("A", 10), ("B", 4), ("C", 30), ("New", 40)]
+    assert times(planner) == [(3, 5), (4, None), (2, 6.5), (None, None)]
+
+
+def test_f8_goes_from_problem_to_problem(planner):
+    planner.type("\t-1\t-2\n")
+    planner.press("F8")
+    assert planner.grid.current == (0, 1)
+    planner.press("Ctrl+3", "F8")
+    assert planner.grid.current == (0, 2)
 
 
 def test_bare_numbers_grow_an_empty_shop_instead_of_becoming_due_dates(planner):

@@ -2,6 +2,7 @@ import random
 import shutil
 
 import pytest
+from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QFileDialog
 
 from ossp_engine import Job, Machine, Shop, check, read, write
@@ -47,6 +48,37 @@ def test_the_first_start_shows_an_example_ready_to_solve(planner):
     solve_briefly(planner)
     assert len(planner.shop.jobs) == 12
     assert check(planner.window.document.run) == []
+
+
+def test_edit_solve_pick_save_and_reopen(planner, tmp_path, choose_file):
+    path = choose_file(tmp_path / "week.ossp")
+    planner.press("Ctrl+N")
+    planner.paste("Job\tSaw\tDue\nLong\t4\t99\nShort\t2\t99\n")
+    planner.click_cell(0, 2)
+    planner.type("4\n")
+    planner.press("Ctrl+3")
+    planner.type("\t6\t10\n")
+    planner.press("Ctrl+1", "Ctrl+J")
+    planner.type("Rush\t3\t")
+    planner.click_cell(1, 1)
+    planner.type("3\n")
+    planner.window.solving.options.time_box.setValue(0.5)
+    planner.click(planner.window.solving.button)
+    planner.wait_for_run()
+    # Long first is on time, but wastes the rest of a working span; Short and Rush first fill it.
+    run, chart = planner.window.document.run, planner.window.results.trade_off
+    assert [(plan.makespan, plan.tardiness) for plan in run.plans] == [(20, 16), (22, 0)]
+    other = next(plan for plan in run.plans if plan is not run.plan)
+    point = chart.box.mapViewToScene(QPointF(other.makespan, other.tardiness))
+    planner.click(chart.canvas.viewport(), chart.canvas.mapFromScene(point))
+    shop = planner.shop
+    planner.press("Ctrl+S", "Ctrl+N")
+    assert not planner.window.results.has_plan
+    planner.press("Ctrl+O")
+    assert (planner.shop, planner.window.document.run.plan) == (shop, other)
+    assert planner.window.results.has_plan
+    assert not planner.window.isWindowModified()
+    assert check(read(path).runs[0]) == []
 
 
 def test_a_cell_still_being_typed_is_taken_by_solve_and_by_save(planner, tmp_path):
