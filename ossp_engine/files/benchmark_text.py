@@ -81,6 +81,7 @@ def _shops(lines: list[Line]) -> list[_Block]:
 
 def _bare_matrix(lines: list[Line]) -> _Block:
     width = len(lines[0].values)
+    _require_size("The rows make", len(lines), width)
     times = _matrix(lines, 0, len(lines), width, may_wrap=False).times
     if len(times) > 1 and width > 4 and (pairs := _pairs(lines, 0, len(lines), width // 2)):
         return pairs
@@ -150,12 +151,16 @@ def _sizes(lines: list[Line], at: int) -> tuple[int, int, int]:
     if not 2 <= len(sizes) <= _MOST_NUMBERS_IN_A_HEADER or not all(type(n) is int and n > 0 for n in sizes[:2]):
         raise InputError(f"Line {line.number} should give the numbers of jobs and machines.")
     jobs, machines = map(int, sizes[:2])
+    _require_size(f"Line {line.number} announces", jobs, machines)
+    return jobs, machines, end
+
+
+def _require_size(subject: str, jobs: int, machines: int) -> None:
+    """Either way round, as the rows may yet be transposed."""
     if max(jobs, machines) > MAX_JOBS or min(jobs, machines) > MAX_MACHINES:
         raise InputError(
-            f"Line {line.number} announces {jobs:,} jobs and {machines:,} machines; "
-            f"the limits are {MAX_JOBS:,} and {MAX_MACHINES:,}."
+            f"{subject} {jobs:,} jobs and {machines:,} machines; the limits are {MAX_JOBS:,} and {MAX_MACHINES:,}."
         )
-    return jobs, machines, end
 
 
 def _rows(lines: list[Line], at: int, count: int, width: int) -> Rows | None:

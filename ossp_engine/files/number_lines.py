@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ossp_engine.model.limits import MAX_BENCHMARK_NUMBERS
 from ossp_engine.model.problems import InputError
 
 _COMMENT = re.compile(r"#|//|^\s*%")
@@ -19,6 +20,8 @@ class Line(NamedTuple):
 
 def number_lines(text: str) -> tuple[list[Line], list[str]]:
     """The lines of numbers, and a notice for each skipped line that might have held data."""
+    if len(text.split(maxsplit=MAX_BENCHMARK_NUMBERS)) > MAX_BENCHMARK_NUMBERS:
+        raise InputError(f"The file holds more than the limit of {MAX_BENCHMARK_NUMBERS:,} numbers and words.")
     lines: list[Line] = []
     notices, heading = [], ""
     for number, content in enumerate(text.split("\n"), 1):

@@ -86,6 +86,8 @@ def test_one_of_several_shops_must_be_picked(parse, first):
         ("2 3 4\n" + ROWS, "could be the sizes or the times"),
         ("1000000000 1000000000\n1 2\n", "announces 1,000,000,000 jobs"),
         (TAILLARD.replace("3 1 2", "3 1 1"), "must list the machines 1 to 3 once"),
+        pytest.param("1 " * 200_001, "limit of 200,000 numbers", id="long"),
+        pytest.param("7 8 9\n" * 5001, "make 5,001 jobs", id="tall"),
         ("SPEEDS: 1 2 3\n", "read in these layouts"),
     ],
 )
