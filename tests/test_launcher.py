@@ -176,6 +176,7 @@ def test_tests_are_found_from_another_folder(tmp_path):
     assert result.returncode == 1
     assert "1 failed" in result.stdout
 
-    result = run_launcher(tmp_path, "test", "--collect-only", "-q", "--ignore-glob=*/tests/[eg]*")
-    assert "test_launcher.py::test_tests_are_found_from_another_folder" in result.stdout
+    slow_to_collect = [f"--ignore={launcher.ROOT / 'tests' / part}" for part in ("engine", "gui")]
+    result = run_launcher(tmp_path, "test", "--collect-only", *slow_to_collect)
+    assert "test_launcher.py" in result.stdout
     assert "test_mine" not in result.stdout
