@@ -6,9 +6,10 @@ from typing import Any
 
 from PySide6.QtCore import QLocale
 
-from ossp_engine import Shop
+from ossp_engine import InputError, Shop
 from ossp_engine.files.numbers import parse_number
 from ossp_engine.model.clock import SECONDS_PER_UNIT
+from ossp_engine.model.limits import MAX_HORIZON, MAX_TIME
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,11 @@ def local_number(value: float) -> str:
 
 def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
     unit = shop.clock.unit if shop.clock and shop.clock.unit in SECONDS_PER_UNIT else "minute"
-    return parse_number(text, mark, unit)
+    value = parse_number(text, mark, unit)
+    # A value that is merely too large is taken and marked, but one this large could not be saved and reopened.
+    if value is not None and abs(value) > MAX_HORIZON:
+        raise InputError(f"{value:g} is far beyond the limit of {MAX_TIME:,}")
+    return value
 
 
 NAME = CellKind(lambda value, shop: value, lambda text, shop, mark: " ".join(text.splitlines()).strip(), is_text=True)

@@ -27,7 +27,6 @@ class Page(QWidget):
         self.grid.setAccessibleName(self.title)
         self.buttons = QToolBar()
         self.buttons.setIconSize(QSize(16, 16))
-        self.buttons.setStyleSheet("QToolBar { border: none }")
         self.caption = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         layout = QVBoxLayout(self)

@@ -1,6 +1,6 @@
 """Lists the shop's errors and warnings."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QLabel, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from ossp_engine.model.problems import Problem
@@ -19,10 +19,10 @@ class ProblemsList(QWidget):
         super().__init__(parent)
         self._document = document
         self._problems: list[Problem] = []
-        self._icons = {True: icon("error", theme.error_colour()), False: icon("warning", theme.warning_colour())}
         self.heading = QLabel()
         self.list = QListWidget()
         self.list.setAccessibleName("Problems")
+        self.list.setIconSize(QSize(16, 16))
         self.list.setWordWrap(True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         layout = QVBoxLayout(self)
@@ -54,6 +54,7 @@ class ProblemsList(QWidget):
         if problems[:_MOST_LISTED] != self._problems:
             self._problems = problems[:_MOST_LISTED]
             self.list.clear()
+            icons = {True: icon("error", theme.error_colour()), False: icon("warning", theme.warning_colour())}
             for problem in self._problems:
-                self.list.addItem(QListWidgetItem(self._icons[problem.is_error], problem.message))
+                self.list.addItem(QListWidgetItem(icons[problem.is_error], problem.message))
             self.list.setFixedHeight(min(_MOST_LINES, len(problems) + 1) * (self.fontMetrics().height() + 4) + 4)

@@ -24,7 +24,7 @@ class Runs(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window, self._document = window, window.document
-        self.box = QComboBox(placeholderText="none yet")
+        self.box = QComboBox()
         self.box.setAccessibleName("Run")
         self.box.setToolTip("Every run is kept and saved with the shop. Choose the one to show.")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

@@ -170,6 +170,17 @@ def test_a_failed_save_says_why_and_keeps_the_changes(planner, tmp_path):
     assert planner.window.isWindowModified()
 
 
+def test_whatever_can_be_typed_can_be_saved_and_reopened(planner, tmp_path, choose_file):
+    choose_file(tmp_path / "draft.ossp")
+    planner.press("Del")
+    planner.type("\t-3\t99999999999\t1e300\n")
+    planner.press("Esc")
+    draft = planner.shop
+    assert (draft.jobs[0].processing, draft.jobs[0].due) == ((-3, 99999999999), 9)
+    planner.press("Ctrl+S", "Ctrl+N", "Ctrl+O")
+    assert planner.shop == draft
+
+
 def test_benchmark_text_is_never_overwritten(planner, tmp_path, choose_file):
     (source := tmp_path / "tiny.txt").write_text("2 2\n1 2\n3 4\n", encoding="utf-8")
     planner.window.start(source)
