@@ -1,6 +1,6 @@
 """How each kind of value is shown in a cell and read back from what was typed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +31,11 @@ def local_number(value: float) -> str:
     return text.replace(".", local_mark()) if "." in text else text
 
 
+def numbers_in(values: Iterable[Any]) -> list[float]:
+    """Passes over empty cells, and the text that a half-finished shop's file may hold in place of a number."""
+    return [value for value in values if value and not isinstance(value, str)]
+
+
 def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
     unit = shop.clock.unit if shop.clock and shop.clock.unit in SECONDS_PER_UNIT else "minute"
     value = parse_number(text, mark, unit)
@@ -41,4 +46,4 @@ def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
 
 
 NAME = CellKind(lambda value, shop: value, lambda text, shop, mark: " ".join(text.splitlines()).strip(), is_text=True)
-NUMBER = CellKind(lambda value, shop: local_number(value), _parse_number)
+NUMBER = CellKind(lambda value, shop: value if isinstance(value, str) else local_number(value), _parse_number)

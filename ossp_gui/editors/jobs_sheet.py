@@ -7,7 +7,7 @@ from typing import Any
 
 from ossp_engine import Shop
 from ossp_engine.model import edits
-from ossp_gui.editors.cell_kinds import NAME, local_number
+from ossp_gui.editors.cell_kinds import NAME, local_number, numbers_in
 from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet
 
 _NAME = Column("Job", "name", kind=NAME, blank="", aliases=("name", "jobs", "job name", "order", "part", "item"))
@@ -26,7 +26,7 @@ class JobsSheet(Sheet):
     row_axis = "jobs"
 
     def make_columns(self) -> list[Column]:
-        loads = [round(sum(filter(None, times)), 3) for times in self._by_machine]
+        loads = [round(sum(times), 3) for times in self._by_machine]
         most = max(loads, default=0)
         machines = []
         for index, (machine, load) in enumerate(zip(self.shop.machines, loads, strict=True)):
@@ -44,11 +44,11 @@ class JobsSheet(Sheet):
         if spec.machine is not None:
             return self.items[row].processing[spec.machine]
         if spec is _TOTAL:
-            return round(sum(filter(None, self.items[row].processing)), 3) or None
+            return round(sum(numbers_in(self.items[row].processing)), 3) or None
         return super().value(row, column)
 
     def shade(self, row: int, column: int) -> float:
-        return 0 if self.columns[column].machine is None else (self.value(row, column) or 0) / self._longest
+        return 0 if self.columns[column].machine is None else sum(numbers_in([self.value(row, column)])) / self._longest
 
     def with_values(self, values: Mapping[Cell, Any]) -> Shop:
         times: defaultdict[int, dict[int, float | None]] = defaultdict(dict)
@@ -62,9 +62,10 @@ class JobsSheet(Sheet):
         return edits.change(super().with_values(others), "jobs", changes)
 
     @cached_property
-    def _by_machine(self) -> list[tuple[float | None, ...]]:
-        return list(zip(*(job.processing for job in self.items), strict=True)) or [()] * len(self.shop.machines)
+    def _by_machine(self) -> list[list[float]]:
+        columns = zip(*(job.processing for job in self.items), strict=True)
+        return [numbers_in(times) for times in columns] or [[] for _ in self.shop.machines]
 
     @cached_property
     def _longest(self) -> float:
-        return max((max(filter(None, times), default=0) for times in self._by_machine), default=0) or 1
+        return max((max(times, default=0) for times in self._by_machine), default=0) or 1

@@ -1,11 +1,13 @@
 """Transfer times from each machine (row) to each machine (column)."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from ossp_engine import Shop
 from ossp_engine.model import edits
 from ossp_engine.model.problems import Problem
+from ossp_gui.editors.cell_kinds import numbers_in
 from ossp_gui.editors.sheet import Cell, Column, Sheet
 
 
@@ -20,7 +22,7 @@ class TransfersSheet(Sheet):
         self.owner = owner
         self.matrix = edits.transfers_of(shop, owner)
         self.is_inherited = owner is not None and shop.jobs[owner].transfer is None
-        self._longest = max(map(max, self.matrix), default=0) or 1
+        self._longest = max(numbers_in(chain(*self.matrix)), default=1)
 
     def make_columns(self) -> list[Column]:
         return [
@@ -49,7 +51,7 @@ class TransfersSheet(Sheet):
         return self.is_inherited or not self.matrix[row][column]
 
     def shade(self, row: int, column: int) -> float:
-        return self.matrix[row][column] / self._longest
+        return sum(numbers_in([self.matrix[row][column]])) / self._longest
 
     def with_values(self, values: Mapping[Cell, Any]) -> Shop:
         matrix = tuple(

@@ -181,6 +181,19 @@ def test_whatever_can_be_typed_can_be_saved_and_reopened(planner, tmp_path, choo
     assert planner.shop == draft
 
 
+def test_a_draft_with_text_and_gaps_for_numbers_can_be_mended(planner, tmp_path):
+    machines = [Machine("Saw", available="often", unavailable=1), Machine("Mill")]
+    draft = Shop(machines, [Job("A", ("ask", 2), due="soon")], transfer=((0, None), ("far", 0)))
+    write(tmp_path / "draft.ossp", draft)
+    planner.window.start(tmp_path / "draft.ossp")
+    assert planner.grid.sheet.text(0, 1) == "ask"
+    for _ in range(5):
+        planner.press("F8")
+        planner.window.editors.grab()
+        planner.type("8\n")
+    assert planner.window.document.problems == []
+
+
 def test_benchmark_text_is_never_overwritten(planner, tmp_path, choose_file):
     (source := tmp_path / "tiny.txt").write_text("2 2\n1 2\n3 4\n", encoding="utf-8")
     planner.window.start(source)
