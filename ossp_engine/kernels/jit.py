@@ -19,7 +19,10 @@ _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
 def kernel(function: Function) -> Function:
-    """An entry point for Python: compiled on import for its annotated types, cached, and free of the GIL."""
+    """An entry point for Python: compiled on import for its annotated types, cached, and free of the GIL.
+
+    It is compiled where it is defined, so it must come after the functions that it calls.
+    """
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     callers_folder = numba.config.CACHE_DIR

@@ -65,6 +65,16 @@ def fit(shop: ShopArrays, machine: int, ready: int, work: int) -> tuple[int, int
 
 
 @inlined
+def latest_start(shop: ShopArrays, machine: int, end: int, work: int) -> int:
+    """No start after this one ends by `end`. Only a plain cycle is counted, so it may be too hopeful."""
+    row, start = np.uint64(machine), end - work
+    period = shop.calendar[row, PERIOD]
+    if period == 0 or shop.calendar[row, RESUMABLE]:
+        return start
+    return start - max(0, np.int64(np.uint64(start) % np.uint64(period)) + work - shop.calendar[row, AVAILABLE])
+
+
+@inlined
 def _fit_cycle(calendar: IntTable, machine: int, ready: int, work: int) -> int:
     row = np.uint64(machine)
     period = calendar[row, PERIOD]

@@ -14,6 +14,6 @@ SOLVER = Solver(
     label="Automatic",
     summary="The best choice for any shop: a first plan at once, improved for as long as you allow.",
     load=_load,
-    kernels=("decoding",),
+    kernels=("dispatching", "list_search", "job_ranking", "decoding"),
     time_limit=10,
 )

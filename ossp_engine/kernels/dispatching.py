@@ -1,0 +1,194 @@
+"""Builds a schedule as a dispatcher would, and anneals the dispatcher's priorities.
+
+The next operation is always the one with the least start time plus handicap. Handicaps are small beside
+processing times, so machines hardly ever idle while there is work for them.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from ossp_engine.kernels.arrays import NOT_PINNED, Floats, Ints, RandomState, ShopArrays
+from ossp_engine.kernels.decoding import Floor, append, clear, new_floor, score
+from ossp_engine.kernels.goal import Finds, Goal, cost_of, keep
+from ossp_engine.kernels.jit import inlined, kernel
+from ossp_engine.kernels.randomness import below, uniform
+from ossp_engine.kernels.sequences import copy_range, rearrange
+from ossp_engine.kernels.timing import place
+
+_REACH = 8
+
+
+class Rule(NamedTuple):
+    """The handicap is `per_rank * the job's rank + bias - per_work_left * (the job's + the machine's)`."""
+
+    per_rank: float
+    per_work_left: float
+    most_bias: float
+
+
+class Dispatcher(NamedTuple):
+    order: Ints  # the jobs by rank
+    bias: Floats  # by operation
+    start: Ints  # the schedule of the accepted priorities
+    # Scratch
+    floor: Floor
+    trial: Ints
+    rank: Ints
+    job_left: Ints
+    machine_left: Ints
+    queue: Ints  # each machine's waiting operations by rank, from `head` up to `tail`
+    head: Ints
+    tail: Ints
+    choice: Ints  # by machine: its best place in `queue`, the value of that, and when its job was then free
+    choice_value: Floats
+    choice_job_free: Ints
+
+
+def new_dispatcher(shop: ShopArrays, order: Ints) -> Dispatcher:
+    def zeros(size: int) -> Ints:
+        return np.zeros(size, np.int64)
+
+    jobs, machines = len(order), shop.machine_count
+    return Dispatcher(
+        order=order.copy(),
+        bias=np.zeros(len(shop.job)),
+        start=shop.pin.copy(),
+        floor=new_floor(shop),
+        trial=zeros(jobs),
+        rank=zeros(jobs),
+        job_left=zeros(jobs),
+        machine_left=zeros(machines),
+        queue=zeros(len(shop.free)),
+        head=zeros(machines),
+        tail=np.cumsum(np.bincount(shop.machine[shop.free], minlength=machines)),
+        choice=zeros(machines),
+        choice_value=np.zeros(machines),
+        choice_job_free=zeros(machines),
+    )
+
+
+@inlined
+def _dispatch(shop: ShopArrays, dispatcher: Dispatcher, rule: Rule, goal: Goal, threshold: float) -> bool:
+    """Schedule by the trial order. Gives up once the overshoot that is certain exceeds `threshold`."""
+    floor, queue = dispatcher.floor, dispatcher.queue
+    clear(shop, floor)
+    longest_job = _fill_queues(shop, dispatcher)
+    overshoot = 0
+    for job in range(len(dispatcher.order)):
+        overshoot += max(0, floor.job_free[job] + dispatcher.job_left[job] - goal.target)
+    for machine in range(shop.machine_count):
+        overshoot += max(0, dispatcher.machine_left[machine] - goal.target)
+        _choose(shop, dispatcher, rule, machine, longest_job)
+    waiting = len(queue)
+    while waiting:
+        machine = _least(dispatcher.choice_value)
+        position = dispatcher.choice[machine]
+        operation = queue[position]
+        job = shop.job[operation]
+        # A choice only gets worse when its job goes elsewhere, so it is renewed no sooner than it comes up.
+        if floor.job_free[job] == dispatcher.choice_job_free[machine]:
+            job_slack = max(0, goal.target - floor.job_free[job] - dispatcher.job_left[job])
+            machine_slack = max(0, goal.target - floor.machine_free[machine] - dispatcher.machine_left[machine])
+            job_free, machine_free, work = floor.job_free[job], floor.machine_free[machine], shop.work[operation]
+            begins = append(shop, floor, operation) - work
+            overshoot += max(0, begins - job_free - job_slack) + max(0, begins - machine_free - machine_slack)
+            if goal.overshoot * overshoot > threshold:
+                return False
+            dispatcher.job_left[job] -= work
+            dispatcher.machine_left[machine] -= work
+            for index in range(position, dispatcher.head[machine], -1):
+                queue[np.uint64(index)] = queue[np.uint64(index - 1)]
+            dispatcher.head[machine] += 1
+            waiting -= 1
+        _choose(shop, dispatcher, rule, machine, longest_job)
+    return True
+
+
+@inlined
+def _fill_queues(shop: ShopArrays, dispatcher: Dispatcher) -> int:
+    """Returns the most work that any job has."""
+    for machine in range(shop.machine_count):
+        dispatcher.head[machine] = dispatcher.tail[machine]
+        dispatcher.machine_left[machine] = 0
+    longest_job = 0
+    for rank in range(len(dispatcher.trial) - 1, -1, -1):
+        job, total = dispatcher.trial[rank], 0
+        for operation in range(np.uint64(shop.first_operation[job]), np.uint64(shop.first_operation[job + 1])):
+            if shop.pin[operation] == NOT_PINNED:
+                at = np.uint64(shop.machine[operation])
+                dispatcher.head[at] -= 1
+                dispatcher.queue[np.uint64(dispatcher.head[at])] = operation
+                dispatcher.machine_left[at] += shop.work[operation]
+                total += shop.work[operation]
+        dispatcher.rank[job], dispatcher.job_left[job] = rank, total
+        longest_job = max(longest_job, total)
+    return longest_job
+
+
+@inlined
+def _choose(shop: ShopArrays, dispatcher: Dispatcher, rule: Rule, machine: int, longest_job: int) -> None:
+    floor, free = dispatcher.floor, dispatcher.floor.machine_free[machine]
+    best, best_position, best_job_free = np.inf, 0, 0
+    floor_value = free - rule.per_work_left * longest_job
+    for position in range(np.uint64(dispatcher.head[machine]), np.uint64(dispatcher.tail[machine])):
+        operation = dispatcher.queue[position]
+        job = np.uint64(shop.job[np.uint64(operation)])
+        by_rank = rule.per_rank * dispatcher.rank[job]
+        if floor_value + by_rank >= best:
+            break
+        handicap = by_rank + dispatcher.bias[np.uint64(operation)] - rule.per_work_left * dispatcher.job_left[job]
+        if max(free, floor.job_free[job]) + handicap < best:
+            start, _ = place(shop, operation, free, floor.job_free[job], floor.job_at[job])
+            if start + handicap < best:
+                best, best_position, best_job_free = start + handicap, int(np.int64(position)), floor.job_free[job]
+    dispatcher.choice[machine], dispatcher.choice_job_free[machine] = best_position, best_job_free
+    dispatcher.choice_value[machine] = best - rule.per_work_left * dispatcher.machine_left[machine]
+
+
+@inlined
+def _least(values: Floats) -> int:
+    least, where = values[0], 0
+    for index in range(len(values)):
+        if values[index] < least:
+            least, where = values[index], index
+    return where
+
+
+@kernel
+def anneal_priorities(
+    shop: ShopArrays,
+    dispatcher: Dispatcher,
+    rule: Rule,
+    goal: Goal,
+    finds: Finds,
+    random: RandomState,
+    temperature: float,
+    moves: int,
+) -> tuple[int, float, float]:
+    """Dispatch once, then try `moves` changes. Returns the accepted makespan, tardiness and cost."""
+    order, trial, bias, jobs = dispatcher.order, dispatcher.trial, dispatcher.bias, len(dispatcher.order)
+    copy_range(order, trial, 0, jobs)
+    makespan, tardiness, cost = 0, 0.0, np.inf
+    for move in range(moves + 1):
+        operation = shop.free[below(random, len(shop.free))]
+        old_bias = bias[operation]
+        if move and rule.per_rank and jobs > 1 and below(random, 2):
+            first = below(random, jobs - 1)
+            rearrange(order, trial, below(random, 3), first, min(jobs - 1, first + 1 + below(random, _REACH)))
+        elif move:
+            bias[operation] = rule.most_bias * uniform(random)
+        threshold = cost - temperature * log(uniform(random))
+        if _dispatch(shop, dispatcher, rule, goal, threshold):
+            new_makespan, new_tardiness = score(shop, dispatcher.floor.job_free)
+            keep(finds, goal, dispatcher.floor.start, new_makespan, new_tardiness)
+            new_cost = cost_of(goal, dispatcher.floor, new_makespan, new_tardiness)
+            if new_cost <= threshold:
+                makespan, tardiness, cost = new_makespan, new_tardiness, new_cost
+                copy_range(trial, order, 0, jobs)
+                copy_range(dispatcher.floor.start, dispatcher.start, 0, len(shop.job))
+                continue
+        bias[operation] = old_bias
+        copy_range(order, trial, 0, jobs)
+    return makespan, tardiness, cost

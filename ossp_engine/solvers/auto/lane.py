@@ -1,0 +1,122 @@
+"""One thread's searches: each drives a kernel for a stretch of time and hands in what it finds."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ossp_engine.kernels.arrays import Ints
+from ossp_engine.kernels.dispatching import Dispatcher, Rule, anneal_priorities
+from ossp_engine.kernels.goal import Finds, Goal, new_finds
+from ossp_engine.kernels.job_ranking import anneal_ranking
+from ossp_engine.kernels.list_search import Step, anneal_list, new_walker
+from ossp_engine.kernels.randomness import random_state
+from ossp_engine.solvers.archive import Schedule
+from ossp_engine.solvers.auto.pacing import Pace, Work
+from ossp_engine.solvers.auto.relaxing import first_order, new_ranking, relaxed_shop
+from ossp_engine.solvers.search import Search
+
+_RECENT_STATES = 40
+_REACH = 10
+_RANKING_HEAT = (0.6, 0.03)
+
+
+@dataclass(frozen=True)
+class Aim:
+    """A goal, which may shift as the search improves, and the temperatures at which to pursue it.
+
+    `scale` is the cost of a typical delay, so that temperatures suit a shop in any unit. `weight` only labels
+    the lane's states on the charts.
+    """
+
+    goal: Callable[[], Goal]
+    scale: float
+    weight: float
+
+    def temperature(self, heat: tuple[float, float], share: float) -> float:
+        first, last = heat
+        return self.scale * first * (last / first) ** share
+
+
+@dataclass
+class Crew:
+    """What the lanes of one search share."""
+
+    search: Search
+    pace: Pace
+    states: deque[tuple[float, float, float]] = field(default_factory=lambda: deque(maxlen=_RECENT_STATES))
+    moves: dict[int, int] = field(default_factory=dict)
+
+
+class Lane:
+    def __init__(self, crew: Crew, number: int) -> None:
+        self.search, self.pace, self.number = crew.search, crew.pace, number
+        self.arrays = crew.search.arrays
+        self.size = len(self.arrays.free)
+        self.mean_work = float(self.arrays.work[self.arrays.free].mean())
+        self.chance = np.random.default_rng([crew.search.seed, number])
+        self._crew = crew
+        self._random = random_state(crew.search.seed, number)
+        self._finds = new_finds(self.arrays)
+        self._rivals: tuple[Schedule, ...] = ()
+
+    def rank_jobs(self, order: Ints, lag: float, until: float) -> Work:
+        """Put a ranking of the jobs into `order`."""
+        relaxed = relaxed_shop(self.search, lag)
+        ranking = new_ranking(relaxed, first_order(relaxed))
+        aim = Aim(lambda: Goal(0, 1, 0, 0), self.mean_work * float(relaxed.weight.max(initial=1e-9)), 0)
+        for share, moves in self.pace.slices(until, self.arrays.machine_count / 20):
+            anneal_ranking(relaxed, ranking, self._random, aim.temperature(_RANKING_HEAT, share), moves)
+            yield
+        order[:] = ranking.order
+
+    def try_rule(self, dispatcher: Dispatcher, rule: Rule, aim: Aim) -> float:
+        """Dispatch once and return the cost."""
+        return self._dispatch(dispatcher, rule, aim, 0.0, 0)
+
+    def dispatch(self, dispatcher: Dispatcher, rule: Rule, aim: Aim, heat: tuple[float, float], until: float) -> Work:
+        for share, moves in self.pace.slices(until, 1 + self.size / 3):
+            self._dispatch(dispatcher, rule, aim, aim.temperature(heat, share), moves)
+            yield
+
+    def walk(self, start: Ints, aim: Aim, heat: tuple[float, float], until: float) -> Work:
+        """Anneal the list of operations of a schedule."""
+        free = self.arrays.free
+        walker = new_walker(self.arrays, free[np.argsort(start[free], kind="stable")])
+        for share, moves in self.pace.slices(until, list_move_cost(self.size)):
+            temperature = aim.temperature(heat, share)
+            step = Step(temperature, 1.5 * temperature + 0.5 * aim.scale, _REACH)
+            state = anneal_list(self.arrays, walker, step, aim.goal(), self._fresh_finds(), self._random, moves)
+            self._report(state, aim, moves)
+            yield
+
+    def _dispatch(self, dispatcher: Dispatcher, rule: Rule, aim: Aim, temperature: float, moves: int) -> float:
+        finds = self._fresh_finds()
+        state = anneal_priorities(self.arrays, dispatcher, rule, aim.goal(), finds, self._random, temperature, moves)
+        self._report(state, aim, moves)
+        return state[2]
+
+    def _fresh_finds(self) -> Finds:
+        if (rivals := self.search.archive.schedules) is not self._rivals:
+            self._rivals = rivals
+            self._finds = self._finds._replace(
+                rival_makespan=np.array([rival.makespan for rival in rivals], np.int64),
+                rival_tardiness=np.array([rival.tardiness for rival in rivals], np.float64),
+            )
+        self._finds.makespan[:] = 0
+        return self._finds
+
+    def _report(self, state: tuple[int, float, float], aim: Aim, moves: int) -> None:
+        finds, crew = self._finds, self._crew
+        for slot in np.flatnonzero(finds.makespan):
+            self.search.offer(finds.start[slot], int(finds.makespan[slot]), float(finds.tardiness[slot]))
+        crew.states.append((state[0], state[1], aim.weight))
+        crew.moves[self.number] = crew.moves.get(self.number, 0) + moves
+        self.search.population = list(crew.states.copy())
+        self.search.facts["Moves"] = sum(crew.moves.copy().values())
+
+
+def list_move_cost(size: int) -> float:
+    """In iterations: an accepted move decodes the rest of the list."""
+    return 0.75 + size / 800

@@ -1,0 +1,71 @@
+"""Runs the lanes of a search: side by side against the clock, or in turn when the run must repeat exactly."""
+
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from ossp_engine.solvers.search import Search
+
+# A lane's work is a generator that yields after each slice of it.
+Work = Iterator[None]
+
+_ITERATIONS_PER_SECOND = 4_000_000  # what a budget of iterations is worth, about two cores' rate
+_SLICE_SECONDS = 0.02
+_FIRST_SLICE = 2_000  # iterations; small, so that the first improvements come at once
+_REPEATABLE_SLICE = 20_000
+
+
+class Pace:
+    """The search's clock. With a budget of iterations it counts work instead of time.
+
+    An iteration is one move of the list search; other moves count in proportion to their cost.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._iterations = 0.0
+        self.is_repeatable = search.iterations is not None
+        self.horizon = search.iterations / _ITERATIONS_PER_SECOND if search.iterations else search.time_limit or inf
+        # A repeatable run must not depend on the number of threads.
+        self.lanes = 2 if self.is_repeatable else max(2, search.threads)
+
+    @property
+    def now(self) -> float:
+        return self._iterations / _ITERATIONS_PER_SECOND if self.is_repeatable else self._search.seconds
+
+    def spend(self, seconds: float) -> None:
+        """Charge a repeatable run for work that is not counted in moves."""
+        self._iterations += seconds * _ITERATIONS_PER_SECOND
+
+    def slices(self, until: float, move_cost: float) -> Iterator[tuple[float, int]]:
+        """(share of the span that has gone, moves to make now), at least once and then up to `until`."""
+        began = self.now
+        span = max(until - began, 1e-9)
+        iterations: float = _FIRST_SLICE
+        while True:
+            moves, started = max(1, int(iterations / move_cost)), time.perf_counter()
+            yield min(1.0, (self.now - began) / span), moves
+            self._iterations += moves * move_cost
+            if self.now >= until:
+                return
+            if self.is_repeatable:
+                iterations = min(2 * iterations, _REPEATABLE_SLICE)
+            else:
+                wanted = min(_SLICE_SECONDS, span / 10) / max(1e-6, time.perf_counter() - started)
+                iterations = moves * move_cost * min(2.0, wanted)
+
+    def run(self, lanes: Sequence[Work]) -> None:
+        if self.is_repeatable or self._search.threads == 1:
+            self._take_turns(lanes)
+        else:
+            self._search.in_parallel(self._take_turns, [[lane] for lane in lanes])
+
+    def _take_turns(self, lanes: Sequence[Work]) -> None:
+        waiting = deque(lanes)
+        while waiting and not self._search.is_over() and self.now < self.horizon:
+            lane = waiting.popleft()
+            if next(lane, False) is None:
+                waiting.append(lane)
+            if self.is_repeatable:
+                self._search.fraction = self.now / self.horizon
