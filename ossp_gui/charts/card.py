@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtGui import QAction, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from ossp_gui.charts.inks import Inks, scaled_font
 from ossp_gui.charts.key_figures import Line
@@ -17,6 +17,10 @@ class Card(QWidget):
     ) -> None:
         super().__init__()
         self.title, self.picture = title, picture
+        self._has_focus = False
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._follow_focus)
         self.enlarge = QAction("Enlarge", self, checkable=True, iconText="⤢", toolTip="Enlarge, or show all charts")
         self.fit = QAction("Fit", self, toolTip="Show the whole chart")
         self.fit.triggered.connect(fit)
@@ -54,7 +58,7 @@ class Card(QWidget):
         inks = Inks.on_screen()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(inks.shade(0.2))
+            painter.setPen(inks.accent if self._has_focus else inks.shade(0.2))
             painter.setBrush(inks.paper)
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
 
@@ -64,6 +68,11 @@ class Card(QWidget):
         button.setDefaultAction(action)
         button.setFixedHeight(self.fontMetrics().height() + 7)
         return button
+
+    def _follow_focus(self, before: QWidget | None, now: QWidget | None) -> None:
+        if self._has_focus != (now is not None and self.isAncestorOf(now)):
+            self._has_focus = not self._has_focus
+            self.update()
 
     def _show_menu(self, position: QPoint) -> None:
         self.menu.popup(self.mapToGlobal(position))

@@ -129,7 +129,8 @@ class GanttPainting:
                 marks.fill_rects(painter, fills[index], left[same], top[same], width[same], height)
 
         paused = bars[timeline.is_paused[bars]]
-        fill(paused, *self._pixels(timeline.start[paused], timeline.end[paused]), view.bar_height // 2 - 2, 4)
+        left, width = self._pixels(timeline.start[paused], timeline.end[paused])
+        fill(paused, left, width - 1, view.bar_height // 2 - 2, 4)
         pieces, begin, end = self._pieces(bars)
         left, width = self._pixels(begin, end)
         width -= width >= _THINNEST_DETAIL  # a gap keeps neighbours of one colour apart

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter, QStackedLayout, QVBoxLayout, QWidget
 
+from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Run, balanced_index
 from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_gui.charts.card import Card
@@ -81,16 +82,14 @@ class ResultsPanel(QWidget):
             return
         if not live:
             self._stage = ""
-        if not was_live:
+        elif not was_live:
             self._live_pick = None
+        if not was_live:
             self._forget_zoom(run, live)
-        pick = self._live_pick
-        if pick and not live and not (run and run.plans and run.chosen is None and _goes_on_from(run, pick)):
-            self._live_pick = pick = None
         self._draw(run)
-        if pick and not live:
+        if run and not live and self._holds_live_pick(run):
             # Not at once: the caller is still in the middle of storing the run.
-            QTimer.singleShot(0, self, partial(self._announce, self._run))
+            QTimer.singleShot(0, self, self._announce)
 
     def save_chart(self, title: str, path: str | os.PathLike[str]) -> None:
         """Save one of `cards` as .png or .svg, given `has_plan`. `Card.save_as` asks for the path first."""
@@ -181,29 +180,30 @@ class ResultsPanel(QWidget):
         self._show_status()
         self._pages.setCurrentWidget(self._results if self._run else self.empty)
 
+    def _holds_live_pick(self, run: Run) -> bool:
+        """Whether this is a later state of the run in which the user picked a plan."""
+        pick = self._live_pick
+        return bool(pick and run.plans and run.chosen is None and run.trace[:1] == pick.trace[:1])
+
     def _index_in(self, run: Run) -> int:
-        if self._live_pick is None:
-            return balanced_index(run.plans) if run.chosen is None else run.chosen
-        plans, picked = run.plans, self._live_pick.plan
-        width = plans[-1].makespan - plans[0].makespan or 1
-        height = plans[0].tardiness - plans[-1].tardiness or 1
-        offsets = [((p.makespan - picked.makespan) / width, (p.tardiness - picked.tardiness) / height) for p in plans]
-        # A plan that is as good in both goals comes before one that is merely near.
-        return min(range(len(plans)), key=lambda at: (max(offsets[at]) > 0, offsets[at][0] ** 2 + offsets[at][1] ** 2))
+        if self._live_pick and self._holds_live_pick(run):
+            return _nearest_index(run.plans, self._live_pick.plan)
+        return balanced_index(run.plans) if run.chosen is None else run.chosen
 
     def _choose(self, index: int) -> None:
         if self._run is None:
             return
-        run = replace(self._run, chosen=index)
+        run, waiting = replace(self._run, chosen=index), self._waiting
         is_change = index != self._run.chosen
         self._live_pick = run if self._is_live else None
-        self._draw(run)
+        self._draw(waiting or run)
         if is_change:
-            self._announce(self._run)
+            self._announce()
 
-    def _announce(self, run: Run | None) -> None:
-        if run and self._run and run.plans is self._run.plans and not self._is_live:
-            self.plan_chosen.emit(run.chosen)
+    def _announce(self) -> None:
+        if self._run and not self._is_live:
+            self._live_pick = None
+            self.plan_chosen.emit(self._run.chosen)
 
     def _recolour(self) -> None:
         self._draw(self._waiting or self._run)
@@ -239,8 +239,16 @@ class ResultsPanel(QWidget):
             self.plan.show_timeline(self._timeline, job, machine)
 
 
-def _goes_on_from(run: Run, snapshot: Run) -> bool:
-    return run.solver == snapshot.solver and run.trace[:1] == snapshot.trace[:1] and run.shop == snapshot.shop
+def _nearest_index(plans: Sequence[Plan], picked: Plan) -> int:
+    """A plan that is as good in both goals comes before one that is merely near."""
+    width = plans[-1].makespan - plans[0].makespan or 1
+    height = plans[0].tardiness - plans[-1].tardiness or 1
+
+    def distance(index: int) -> tuple[bool, float]:
+        x, y = (plans[index].makespan - picked.makespan) / width, (plans[index].tardiness - picked.tardiness) / height
+        return max(x, y) > 0, x * x + y * y
+
+    return min(range(len(plans)), key=distance)
 
 
 def _namesake(index: int | None, source: Sequence[Job | Machine], target: Sequence[Job | Machine]) -> int | None:
