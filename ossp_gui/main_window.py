@@ -11,6 +11,7 @@ from ossp_engine.model.problems import summarise
 from ossp_gui.charts.results_panel import ResultsPanel
 from ossp_gui.document import Document
 from ossp_gui.editors.editor_panel import EditorPanel
+from ossp_gui.features.chart_pictures import add_chart_pictures
 from ossp_gui.features.editing import Editing
 from ossp_gui.features.files import Files
 from ossp_gui.features.help import Help
@@ -48,6 +49,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
 
         self.files = Files(self)
+        add_chart_pictures(self)
         self.editing = Editing(self)
         self.navigation = Navigation(self)
         self.solving = Solving(self)

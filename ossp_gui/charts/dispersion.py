@@ -66,7 +66,7 @@ class Dispersion(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.population, self.spread = PopulationPlot(), SpreadPlot()
-        self.over_time = QAction("History", self, checkable=True, toolTip="Show the spread over the run")
+        self.over_time = QAction("Spread over the run", self, checkable=True, iconText="⇄")
         self.over_time.toggled.connect(self._arrange)
         self.setMinimumWidth(100)
         layout = QHBoxLayout(self)

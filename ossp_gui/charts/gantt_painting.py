@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from ossp_engine.model.working_time import WorkingTime
 from ossp_gui import theme
 from ossp_gui.charts import marks
+from ossp_gui.charts.bar_labels import BarLabels
 from ossp_gui.charts.gantt_frame import paint_frame
 from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.stops import VisibleStops, visible_stops, working_pieces
@@ -18,7 +19,7 @@ from ossp_gui.charts.timeline import Floats, Indices, Rows, Viewport
 
 _FADE = 0.55
 _THINNEST_DETAIL = 4
-_LABEL = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip
+_LABEL = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
 
 @dataclass
@@ -141,18 +142,12 @@ class GanttPainting:
         painter, metrics, height = self.painter, self.painter.fontMetrics(), self.view.bar_height
         roomy = width >= metrics.horizontalAdvance("J1") + 2
         bars = bars[roomy]
-        kinds = self.rows.kind[bars].tolist()
-        needed = {kind: metrics.horizontalAdvance(self.rows.kind_names[kind]) for kind in set(kinds)}
-        least_elided = metrics.horizontalAdvance("000…000")
-        columns = left[roomy], self.view.bar_top(self.rows.row[bars]), width[roomy], pen_of[bars]
-        for kind, x, y, room, pen in zip(kinds, *(column.tolist() for column in columns), strict=True):
-            name = self.rows.kind_names[kind]
-            if needed[kind] > room - 2:
-                if room < least_elided:
-                    continue
-                name = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(room) - 4)
-            painter.setPen(pens[pen])
-            painter.drawText(QRectF(x, y, room, height), _LABEL, name)
+        labels = BarLabels(self.rows.kind_names, metrics, height)
+        columns = self.rows.kind[bars], left[roomy], self.view.bar_top(self.rows.row[bars]), width[roomy], pen_of[bars]
+        for kind, x, y, room, pen in zip(*(column.tolist() for column in columns), strict=True):
+            if text := labels.fitting(kind, room - 2):
+                painter.setPen(pens[pen])
+                painter.drawText(QRectF(x, y, room, height), _LABEL, text)
 
     def _paint_lateness(self, bars: Indices, shown: range) -> None:
         """A line above all that happens after the due date."""

@@ -39,4 +39,5 @@ def scaled_font(font: QFont, factor: float = 0.9, bold: bool = False) -> QFont:
     scaled = QFont(font)
     scaled.setPointSizeF(factor * (font.pointSizeF() if font.pointSizeF() > 0 else QFontInfo(font).pointSizeF()))
     scaled.setBold(bold)
+    scaled.setFamily(QFontInfo(font).family())  # an alias such as "Sans Serif" means nothing in an SVG file
     return scaled

@@ -1,7 +1,7 @@
 """The few figures that a planner asks for first, and a line on where the plan comes from."""
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
@@ -54,6 +54,7 @@ class KeyFigures(QWidget):
             self._grid.addWidget(value, 0, column)
             self._grid.addWidget(caption, 1, column)
             caption.setFont(scaled_font(self.font()))
+        self._fit_fonts()
         self.status.setContentsMargins(0, 3, 0, 0)
         self._grid.addWidget(self.status, 2, 0, 1, len(self.values))
 
@@ -92,6 +93,9 @@ class KeyFigures(QWidget):
         self.status.setToolTip(tooltip(method, *facts, *run.notices))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        QTimer.singleShot(0, self, self._fit_fonts)  # a layout that is being applied misses a change of font
+
+    def _fit_fonts(self) -> None:
         is_roomy = self.width() >= _ROOMY_WIDTH
         self._grid.setHorizontalSpacing(28 if is_roomy else 14)
         for value in self.values:

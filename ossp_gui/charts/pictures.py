@@ -54,24 +54,11 @@ def gantt_picture(gantt: GanttView) -> Picture:
 
 
 def plots_picture(*plots: Plot) -> Picture:
-    """The plots side by side, drawn by unseen twins so that the window stays as it is."""
+    """The plots side by side."""
 
     def paint(painter: QPainter) -> None:
         for place, plot in enumerate(plots):
-            assert plot.run
-            twin = type(plot)()  # type: ignore[call-arg]
-            twin.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-            twin.resize(_PLOT_SIZE)
-            twin.show_run(plot.run)
-            if plot.is_zoomed:
-                twin.box.setRange(plot.box.viewRect(), padding=0)
-            twin.draw_as_shapes()
-            twin.show()
-            twin.grab()  # an axis learns the width of its labels only by drawing them
-            twin.canvas.plotItem.layout.activate()
-            twin.render(painter, QPoint(place * _PLOT_SIZE.width(), 0), renderFlags=QWidget.RenderFlag.DrawChildren)
-            twin.close()
-            twin.deleteLater()
+            plot.paint_picture(painter, QRect(QPoint(place * _PLOT_SIZE.width(), 0), _PLOT_SIZE))
 
     return Picture(QSize(len(plots) * _PLOT_SIZE.width(), _PLOT_SIZE.height()), paint)
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QPainter, QPen, QTransform
 from PySide6.QtWidgets import QLabel, QStackedLayout, QToolTip, QVBoxLayout, QWidget
 
 from ossp_engine.model.run import Run
 from ossp_engine.model.units import format_number
 from ossp_gui.charts.inks import Inks, scaled_font
-from ossp_gui.charts.legend import Legend
+from ossp_gui.charts.legend import Legend, paint_legend
 from ossp_gui.charts.time_axis import round_step
 
 _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
@@ -43,11 +43,15 @@ class Axis(pg.AxisItem):
     def fit_label(self, label: str, colour: QColor) -> None:
         """A unit in brackets is dropped where the axis is too short for it."""
         self._title = label, colour
-        room = self.height() if self.orientation == "left" else self.width()
-        if QFontMetrics(self.label.font()).horizontalAdvance(label) > room + 20:
+        room = self.height() + 12 if self.orientation == "left" else self.width() + 6
+        if QFontMetrics(self.label.font()).horizontalAdvance(label) > room:
             label = label.partition(" (")[0]
         if (label, colour.name()) != (self.labelText, self.labelStyle.get("color")):
             self.setLabel(label, color=colour.name())
+
+    def boundingRect(self) -> QRectF:
+        """A label is drawn only within this, and the first one has room under the other axis."""
+        return super().boundingRect().adjusted(-20 if self.orientation == "bottom" else 0, 0, 0, 0)
 
     def resizeEvent(self, event: object = None) -> None:
         super().resizeEvent(event)
@@ -66,6 +70,19 @@ class Axis(pg.AxisItem):
         return format_number(value, max(0, -floor(log10(spacing))) + 1)
 
 
+class Curve(pg.PlotCurveItem):
+    """Drawn in pixels: many SVG viewers would stretch the pen along with the data."""
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        path, pen = painter.transform().map(self.getPath()), QPen(self.opts["pen"])
+        pen.setCosmetic(False)
+        painter.save()
+        painter.setWorldTransform(QTransform())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.strokePath(path, pen)
+        painter.restore()
+
+
 class Plot(QWidget):
     """A subclass draws in `_draw`. The wheel zooms and dragging pans, after which the range is the user's."""
 
@@ -80,7 +97,7 @@ class Plot(QWidget):
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         for axis in self._axes.values():
             axis.setStyle(tickFont=scaled_font(self.font()), tickLength=3, tickTextOffset=2, textFillLimits=[(0, 2)])
-            axis.setStyle(hideOverlappingLabels=14)
+            axis.setStyle(hideOverlappingLabels=10)
         self.canvas = pg.PlotWidget(axisItems=self._axes, enableMenu=False)
         self.canvas.setAccessibleName(name)
         self.canvas.setMinimumSize(60, 50)
@@ -114,10 +131,28 @@ class Plot(QWidget):
         if self.run:
             self.show_run(self.run)
 
-    def draw_as_shapes(self) -> None:
-        """For a picture: on screen, points are stamped from a bitmap."""
-        for item in self.canvas.plotItem.items:
-            item.setExportMode(True, {"antialias": True})
+    def paint_picture(self, painter: QPainter, box: QRect) -> None:
+        """Drawn by an unseen twin of that size, so that the window stays as it is."""
+        assert self.run
+        twin = type(self)()  # type: ignore[call-arg]
+        twin.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        twin.resize(box.size())
+        twin.show_run(self.run)
+        if self.is_zoomed:
+            twin.box.setRange(self.box.viewRect(), padding=0)
+        for item in twin.canvas.plotItem.items:
+            item.setExportMode(True, {"antialias": True})  # or points are stamped from a bitmap
+        twin.show()
+        twin.grab()  # an axis learns the width of its labels only by drawing them
+        twin.canvas.plotItem.layout.activate()
+        painter.setFont(scaled_font(self.font()))
+        legend = QRectF(twin.legend.geometry()).translated(box.left() + 8, box.top() + 2)
+        paint_legend(painter, legend, twin.legend.entries, Inks.on_screen())
+        if twin.canvas.isVisible():
+            target = QRectF(twin.canvas.geometry().translated(box.topLeft()))
+            twin.canvas.scene().render(painter, target, QRectF(twin.canvas.rect()))
+        twin.close()
+        twin.deleteLater()
 
     def position_of(self, x: float, y: float) -> QPoint:
         """Where a point of the data lies on the canvas."""
@@ -156,7 +191,7 @@ class Plot(QWidget):
         for side, label in (("bottom", bottom), ("left", left)):
             axis = self._axes[side]
             axis.enableAutoSIPrefix(False)
-            axis.setPen(inks.shade(0.35))
+            axis.setPen(QPen(inks.shade(0.35), 1))
             axis.setTextPen(inks.muted)
             axis.label.setFont(font)
             axis.fit_label(label, inks.muted)
@@ -187,4 +222,4 @@ def padded(values: Sequence[float]) -> tuple[float, float]:
     if high == low:
         margin = abs(high) / 20 or 1
         return max(low - margin, -margin / 5), high + margin
-    return low - (high - low) / 12, high + (high - low) / 12
+    return low - (high - low) / 9, high + (high - low) / 9

@@ -10,7 +10,7 @@ from ossp_gui import theme
 from ossp_gui.charts import marks
 from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.legend import Entry
-from ossp_gui.charts.plot import Plot, padded
+from ossp_gui.charts.plot import Curve, Plot, padded
 from ossp_gui.charts.timeline import Floats
 from ossp_gui.charts.wording import score_formula, tooltip
 
@@ -60,7 +60,7 @@ class _TracePlot(Plot):
 class FitnessPlot(_TracePlot):
     def __init__(self) -> None:
         super().__init__("Fitness over the run")
-        self._bound, self._mean, self._best = (self._add(pg.PlotCurveItem(antialias=True)) for _ in range(3))
+        self._bound, self._mean, self._best = (self._add(Curve()) for _ in range(3))
         self._latest = self._add(pg.ScatterPlotItem(size=6, pen=None))
 
     def _draw(self, run: Run, inks: Inks) -> None:
@@ -90,7 +90,7 @@ class FitnessPlot(_TracePlot):
 class SpreadPlot(_TracePlot):
     def __init__(self) -> None:
         super().__init__("Spread of the population over the run")
-        self._curve = self._add(pg.PlotCurveItem(antialias=True))
+        self._curve = self._add(Curve())
         self._latest = self._add(pg.ScatterPlotItem(size=6, pen=None))
 
     def _draw(self, run: Run, inks: Inks) -> None:

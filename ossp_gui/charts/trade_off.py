@@ -10,7 +10,7 @@ from ossp_gui import theme
 from ossp_gui.charts import marks
 from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.legend import Entry
-from ossp_gui.charts.plot import Plot, padded
+from ossp_gui.charts.plot import Curve, Plot, padded
 from ossp_gui.charts.wording import duration, tooltip, with_unit
 
 _REACH = 30
@@ -23,7 +23,7 @@ class TradeOffPlot(Plot):
         super().__init__("Trade-off between finish time and tardiness")
         self._points: list[tuple[float, float]] = []
         self._drawn: object = None
-        self._steps = self._add(pg.PlotCurveItem(antialias=True))
+        self._steps = self._add(Curve())
         self._plans = self._add(pg.ScatterPlotItem(size=7, pen=None))
         self._chosen = self._add(pg.ScatterPlotItem(size=12))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

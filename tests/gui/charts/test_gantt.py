@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QPalette, QTextDocument, QWheelEvent
+from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QPalette, QTextDocument, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from ossp_engine import Clock, Job, Machine, Plan, Shift, Shop
 from ossp_gui import theme
+from ossp_gui.charts.bar_labels import BarLabels
 from ossp_gui.charts.stops import visible_stops
 from ossp_gui.charts.time_axis import ticks
 
@@ -174,3 +175,11 @@ def test_charts_follow_the_palette(show, panel, gantt, front, qapp, qtbot):
         assert colour_at(gantt, QPoint(1, 1)) == dark.base().color()
     finally:
         qapp.setPalette(light)
+
+
+def test_a_label_shrinks_to_what_tells_its_name_from_the_others(qapp):
+    metrics = QFontMetrics(qapp.font())
+    labels = BarLabels(["Housing 4410", "Cover 7", "Bracket 7"], metrics, 3 * metrics.height())
+    rooms = map(metrics.horizontalAdvance, ("Housing 4410", "Housing", "4410", "44"))
+    assert [labels.fitting(0, room) for room in rooms] == ["Housing 4410", "Housing\n4410", "4410", ""]
+    assert labels.fitting(1, metrics.horizontalAdvance("77")) == ""

@@ -2,10 +2,10 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from PySide6.QtCore import QLocale, QPoint, Qt
+from PySide6.QtCore import QLocale, QPoint, Qt, QTimer
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 from ossp_engine import InputError, Job, Machine, Plan, Run, Shop
 from ossp_gui.charts.pacing import Pacer
@@ -144,9 +144,9 @@ def test_the_score_axis_leaves_out_the_first_plans_but_not_the_bound(front):
 def test_all_charts_fit_a_small_window_and_any_can_be_enlarged(show, panel, front, qapp):
     show(front)
     panel.resize(520, 380)
-    qapp.processEvents()
-    assert panel.size().toTuple() == (520, 380)
     for card in panel.cards.values():
+        qapp.processEvents()
+        assert panel.size().toTuple() == (520, 380)
         assert all(other.isVisible() for other in panel.cards.values())
         QTest.mouseClick(card.enlarge_button, LEFT)
         qapp.processEvents()
@@ -181,3 +181,21 @@ def test_a_picture_that_cannot_be_saved_says_why(show, panel, front, tmp_path, n
     show(front)
     with pytest.raises(InputError, match=cause):
         panel.save_chart("Fitness", tmp_path / name)
+
+
+def test_the_file_menu_saves_a_chart_once_there_is_a_plan(planner, front, tmp_path):
+    file_menu = planner.window.menus["File"]
+    menu = next(item for item in file_menu.findChildren(QMenu) if "chart" in item.title())
+    file_menu.aboutToShow.emit()
+    assert not menu.isEnabled()
+    planner.window.results.show_run(front)
+    file_menu.aboutToShow.emit()
+    assert menu.isEnabled()
+
+    def type_path():
+        QTest.keyClicks(QApplication.activeModalWidget().focusWidget(), str(tmp_path / "week"))
+        QTest.keyClick(QApplication.activeModalWidget().focusWidget(), Qt.Key.Key_Return)
+
+    QTimer.singleShot(0, type_path)
+    menu.actions()[0].trigger()
+    assert not QImage(str(tmp_path / "week.png")).isNull()
