@@ -2,10 +2,10 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from PySide6.QtCore import QLocale, QPoint, Qt, QTimer
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
 from ossp_engine import InputError, Job, Machine, Plan, Run, Shop
 from ossp_gui.charts.pacing import Pacer
@@ -183,7 +183,7 @@ def test_a_picture_that_cannot_be_saved_says_why(show, panel, front, tmp_path, n
         panel.save_chart("Fitness", tmp_path / name)
 
 
-def test_the_file_menu_saves_a_chart_once_there_is_a_plan(planner, front, tmp_path):
+def test_the_file_menu_saves_a_chart_once_there_is_a_plan(planner, front, tmp_path, monkeypatch):
     file_menu = planner.window.menus["File"]
     menu = next(item for item in file_menu.findChildren(QMenu) if "chart" in item.title())
     file_menu.aboutToShow.emit()
@@ -192,10 +192,10 @@ def test_the_file_menu_saves_a_chart_once_there_is_a_plan(planner, front, tmp_pa
     file_menu.aboutToShow.emit()
     assert menu.isEnabled()
 
-    def type_path():
-        QTest.keyClicks(QApplication.activeModalWidget().focusWidget(), str(tmp_path / "week"))
-        QTest.keyClick(QApplication.activeModalWidget().focusWidget(), Qt.Key.Key_Return)
+    def choose_path(dialog):
+        dialog.selectFile(str(tmp_path / "week"))
+        return True
 
-    QTimer.singleShot(0, type_path)
+    monkeypatch.setattr(QFileDialog, "exec", choose_path)
     menu.actions()[0].trigger()
     assert not QImage(str(tmp_path / "week.png")).isNull()
