@@ -33,12 +33,17 @@ def cache_folder(module: str) -> Path:
     """The folder for one kernel module.
 
     numba notices neither an edit to a callee in another file nor a change in bounds checking, so both are
-    part of the folder's name.
+    part of the folder's name. So is the PC, whose processor the code is made for: a profile may roam.
     """
-    setting = (sys.version, platform.machine(), metadata.version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"))
+    setting = (
+        sys.version,
+        platform.machine(),
+        platform.node(),
+        metadata.version("numba"),
+        os.environ.get("NUMBA_BOUNDSCHECK"),
+    )
     digest = hashlib.sha256(repr(setting).encode())
     for source in sorted(_sources(module)):
-        digest.update(f"{source} {source.stat().st_mtime_ns}".encode("utf-8", "replace"))
         digest.update(source.read_bytes())
     return cache_root() / f"{module}-{digest.hexdigest()[:12]}"
 

@@ -5,10 +5,11 @@ switched off, which would otherwise dominate the inner loops.
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
-from numba.core import sigutils, types
+from numba.core import caching, sigutils, types
 
 from ossp_engine.kernels.cache import cache_folder
 
@@ -18,6 +19,16 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
+class _Locator(caching.InTreeCacheLocator):
+    """Finds a kernel by its source alone, so that a moved or reinstalled copy does not compile again."""
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder(Path(self._py_file).stem))
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+
 def kernel(function: Function) -> Function:
     """An entry point for Python: compiled on import for its annotated types, cached, and free of the GIL.
 
@@ -25,12 +36,12 @@ def kernel(function: Function) -> Function:
     """
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    callers_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(function.__module__.rpartition(".")[2]))
+    callers_locators = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{_Locator.__name__}"
     try:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = callers_folder
+        numba.config.CACHE_LOCATOR_CLASSES = callers_locators
     if not numba.config.DISABLE_JIT:
         dispatcher.compile(signature)
         dispatcher.disable_compile()
