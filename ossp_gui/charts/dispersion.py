@@ -32,6 +32,7 @@ class PopulationPlot(Plot):
         self._points: list[tuple[float, float]] = []
         # pyqtgraph draws a symbol anew for each brush object, so the members share a few.
         self._brushes = [QBrush(_weight_colour(shade / _SHADES)) for shade in range(_SHADES + 1)]
+        self._best = self._add(pg.ScatterPlotItem(size=11, brush=None))
         self._members = self._add(pg.ScatterPlotItem(pen=None))
 
     def tip_at(self, position: QPoint) -> str:
@@ -53,11 +54,14 @@ class PopulationPlot(Plot):
             return
         x, y, weights = map(list, zip(*run.population, strict=True))
         self._label_axes(inks, with_unit("Finish time", run.shop), with_unit("Tardiness", run.shop))
-        self._set_range(padded(x), padded(y))
+        best_x, best_y = [plan.makespan for plan in run.plans], [plan.tardiness for plan in run.plans]
+        self._set_range(padded(x + best_x), padded(y + best_y))
+        self._best.setData(best_x, best_y, pen=inks.shade(0.5))
         brushes = [self._brushes[round(min(1, max(0, weight)) * _SHADES)] for weight in weights]
         self._members.setData(x, y, brush=brushes, size=7 if len(x) <= 100 else 4)
         ramp = marks.ramp_symbol([brush.color() for brush in self._brushes])
-        self.legend.show_entries([Entry("Aim: due dates"), Entry("finish", ramp, 26)])
+        best = Entry("Best", marks.ring_symbol(inks.shade(0.5)), 9)
+        self.legend.show_entries([Entry("Aim: due"), Entry("finish", ramp, 18), best])
 
 
 class Dispersion(QWidget):

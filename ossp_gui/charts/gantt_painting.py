@@ -77,12 +77,15 @@ class GanttPainting:
             bands = [(figures.common_calendar, view.row_top(shown.start), len(shown) * view.row_height)]
         else:
             bands = [(figures.calendars[row], view.row_top(row), view.row_height) for row in shown]
+        boxes = [np.empty((0, 4))]
         for calendar, top, height in bands:
             spans, has_finer = self._stops_of(calendar)
             if has_finer:
-                marks.hatch(self.painter, self.inks, view.plot.left(), top, view.plot.width(), max(3, height // 7))
-            left, width = self._pixels(spans[:, 0], spans[:, 1])
-            marks.hatch(self.painter, self.inks, left, top, width, height)
+                boxes.append(np.array([(view.begin, view.end, top, max(3, view.row_height // 7))]))
+            boxes.append(np.column_stack([spans, np.full((len(spans), 2), (top, height))]))
+        begin, end, tops, heights = np.concatenate(boxes).T
+        left, width = self._pixels(begin, end)
+        marks.hatch(self.painter, self.inks, left, tops, width, heights)
 
     def _paint_transfers(self, bars: Indices) -> None:
         view, timeline = self.view, self.rows.timeline

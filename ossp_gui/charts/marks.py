@@ -64,6 +64,15 @@ def dot_symbol(colour: QColor, radius: float) -> Symbol:
     return draw
 
 
+def ring_symbol(colour: QColor) -> Symbol:
+    def draw(painter: QPainter, box: QRectF) -> None:
+        painter.setPen(colour)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(box.center(), 4, 4)
+
+    return draw
+
+
 def ramp_symbol(colours: Sequence[QColor]) -> Symbol:
     def draw(painter: QPainter, box: QRectF) -> None:
         ramp = QLinearGradient(box.topLeft(), box.topRight())

@@ -200,6 +200,7 @@ class Plot(QWidget):
     def _set_range(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         if not self.is_zoomed:
             self.box.setRange(xRange=x, yRange=y, padding=0)
+            self.box.updateMatrix()  # left until painting, it would ask for a second painting
 
     def _data_at(self, position: QPoint) -> QPointF:
         return self.box.mapSceneToView(self.canvas.mapToScene(position))
