@@ -1,13 +1,14 @@
 """Turns the state of a search into immutable runs, in the shop's own unit."""
 
 from dataclasses import asdict
+from operator import itemgetter
 
 import numpy as np
 
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Member, Progress, Run, Sample
 from ossp_engine.solvers.archive import Schedule, thinned
-from ossp_engine.solvers.search import Search
+from ossp_engine.solvers.search import Point, Search
 
 _MOST_SAMPLES = 400
 _MOST_MEMBERS = 1_000
@@ -21,7 +22,7 @@ class Reporter:
         self._search = search
         self._solver = solver
         self._trace: list[Sample] = []
-        self._improvements_seen = 0
+        self._improvements_seen = self._populations_seen = 0
         self._plans: dict[Schedule, Plan] = {}
 
     def progress(self) -> Progress:
@@ -49,7 +50,7 @@ class Reporter:
             seed=search.seed,
             status="optimal" if is_proven else "feasible",
             bound=None if search.weight is None else bound,
-            seconds=round(search.seconds, 4),
+            seconds=round(search.seconds, 5),
             settings=asdict(search.settings),
             facts=dict(search.facts),
             trace=tuple(self._trace),
@@ -58,25 +59,37 @@ class Reporter:
         )
 
     def record(self, bound: float | None = None) -> None:
-        """Extend the trace by the improvements since the last call, and by the present moment."""
+        """Extend the trace by the improvements and early populations since the last call, and by the present moment."""
         search, unit = self._search, self._search.instance.unit
         improvements = search.improvements[:]
         if not improvements:
             return
         if bound is None and search.bound is not None:
             bound = round(search.bound * unit, 9)
-        mean = spread = None
-        if points := search.population:
-            costs = np.array(points)[:, :2] @ (search.chart_weight, 1 - search.chart_weight) * unit
-            mean, spread = round(float(costs.mean()), 3), round(float(costs.std()), 3)
-        earlier = self._trace[-1] if self._trace else Sample(0, 0, None, None, None)
-        for seconds, cost in improvements[self._improvements_seen :]:
-            moment = max(earlier.seconds, round(seconds, 4))
-            self._trace.append(earlier._replace(seconds=moment, best=round(cost * unit, 9)))
+        early = search.early_populations[self._populations_seen :]
+        latest = self._trace[-1] if self._trace else Sample(0, improvements[0][1] * unit, None, None, None)
+        events: list[tuple[float, float | list[Point]]] = [*improvements[self._improvements_seen :], *early]
+        for seconds, news in sorted(events, key=itemgetter(0)):
+            if isinstance(news, list):
+                mean, spread = self._mean_and_spread(news)
+                latest = latest._replace(mean=mean, spread=spread)
+            else:
+                latest = latest._replace(best=round(news * unit, 9))
+            latest = latest._replace(seconds=max(latest.seconds, round(seconds, 5)))
+            self._trace.append(latest)
         self._improvements_seen = len(improvements)
-        self._trace.append(Sample(round(search.seconds, 4), round(improvements[-1][1] * unit, 9), mean, spread, bound))
+        self._populations_seen += len(early)
+        best = round(improvements[-1][1] * unit, 9)
+        self._trace.append(Sample(round(search.seconds, 5), best, *self._mean_and_spread(search.population), bound))
         if len(self._trace) > _MOST_SAMPLES:
             self._trace = _thinned_trace(self._trace)
+
+    def _mean_and_spread(self, points: list[Point]) -> tuple[float | None, float | None]:
+        if not points:
+            return None, None
+        weight = self._search.chart_weight
+        costs = np.array(points)[:, :2] @ (weight, 1 - weight) * self._search.instance.unit
+        return round(float(costs.mean()), 3), round(float(costs.std()), 3)
 
     def _current_plans(self, is_complete: bool) -> tuple[Plan, ...]:
         search = self._search

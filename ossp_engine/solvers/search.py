@@ -17,7 +17,10 @@ from ossp_engine.solvers.instance import Instance
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Point = tuple[float, float, float]  # makespan, tardiness, and the weight searched for
 
+_EARLY_SECONDS = 1.0
+_EARLY_SPACING = 1.04
 _ROUNDING_NOISE = Fraction(1, 10**15)
 _MOST_EXACT_STEPS = 1 << 50  # a float holds a tardiness of more steps only roughly
 
@@ -46,13 +49,14 @@ class Search:
     fraction: float | None = None
     facts: dict[str, float | str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
-    population: list[tuple[float, float, float]] = field(default_factory=list)
+    population: list[Point] = field(default_factory=list)
 
     archive: Archive = field(default_factory=Archive, init=False)
     bound: float | None = field(default=None, init=False)
     goal_bounds: tuple[int, int] = field(default=(0, 0), init=False)  # makespan, and tardiness in steps
     is_proven: bool = field(default=False, init=False)
     improvements: list[tuple[float, float]] = field(default_factory=list, init=False)  # (seconds, cost)
+    early_populations: list[tuple[float, list[Point]]] = field(default_factory=list, init=False)  # by seconds
     _exact_bound: Fraction = field(default=Fraction(0), init=False)
     _ended: Event = field(default_factory=Event, init=False)
     _lock: Lock = field(default_factory=Lock, init=False)
@@ -85,6 +89,14 @@ class Search:
                 self.improvements.append((self.seconds, cost))
         self._end_at_bound()
         return True
+
+    def show(self, population: list[Point]) -> None:
+        """Set `population`. Early ones are kept for the trace: a search may end before its first report."""
+        self.population = population
+        with self._lock:
+            seconds, early = self.seconds, self.early_populations
+            if seconds < _EARLY_SECONDS and (not early or seconds >= _EARLY_SPACING * early[-1][0]):
+                early.append((seconds, population))
 
     def raise_bound(self, bound: float | Fraction) -> None:
         """Report a proven lower bound on the cost at `chart_weight`. A weighted search ends on meeting it.

@@ -1,0 +1,60 @@
+"""The paper's coding of a schedule (Table 4): a position is an operation, and its gene is that operation's rank."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ossp_engine.kernels.arrays import Ints, RandomState, ShopArrays
+from ossp_engine.kernels.decoding import Floor, decode_into, new_floor
+from ossp_engine.kernels.goal import Finds, Goal, keep
+from ossp_engine.kernels.jit import inlined, subroutine
+from ossp_engine.kernels.randomness import shuffle
+
+_MOST_EVALUATIONS_IN_A_STEP = 2
+
+
+class Coding(NamedTuple):
+    """Ranks count from 0."""
+
+    operation: Ints  # by position: the free operations, machine by machine
+    weight: float  # of the makespan in Z
+    # Scratch
+    order: Ints
+    floor: Floor
+
+
+def new_coding(shop: ShopArrays, weight: float) -> Coding:
+    operation = shop.free[np.argsort(shop.machine[shop.free], kind="stable")]
+    return Coding(operation, float(weight), np.zeros_like(operation), new_floor(shop))
+
+
+@inlined
+def randomise(genes: Ints, random: RandomState) -> None:
+    for position in range(len(genes)):
+        genes[position] = position
+    shuffle(random, genes)
+
+
+@inlined
+def exchange(genes: Ints, first: int, second: int) -> None:
+    genes[first], genes[second] = genes[second], genes[first]
+
+
+@subroutine
+def evaluate(shop: ShopArrays, coding: Coding, genes: Ints, finds: Finds) -> tuple[int, float, float]:
+    """Section 3.3: (makespan, tardiness, Z). The schedule goes into `finds` unless it is dominated."""
+    for position in range(len(genes)):
+        coding.order[np.uint64(genes[position])] = coding.operation[position]
+    makespan, tardiness = decode_into(shop, coding.order, coding.floor)
+    weight = coding.weight
+    keep(finds, Goal(weight, 1 - weight, 0.0, 0), coding.floor.start, makespan, tardiness)
+    return makespan, tardiness, weight * makespan + (1 - weight) * tardiness
+
+
+@inlined
+def has_room(finds: Finds) -> bool:
+    """Whether another step can be made without pushing a find out."""
+    empty = 0
+    for slot in range(len(finds.makespan)):
+        empty += finds.makespan[slot] == 0
+    return empty >= _MOST_EVALUATIONS_IN_A_STEP
