@@ -1,13 +1,13 @@
 """The scheduling rules as a CP-SAT model."""
 
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from ossp_engine.kernels.arrays import NOT_PINNED, Ints
 from ossp_engine.solvers.exact.budget import Budget
 from ossp_engine.solvers.exact.calendars import MachineTime
+from ossp_engine.solvers.exact.ordering import Task, Turns
 from ossp_engine.solvers.exact.size import LARGEST_NUMBER, BeyondModelError
-from ossp_engine.solvers.exact.transfers import Route
 from ossp_engine.solvers.instance import Instance
 
 _MOST_SPANS_IN_ALL_DOMAINS = 400_000
@@ -21,18 +21,17 @@ class ShopModel:
         if horizon > LARGEST_NUMBER:
             raise BeyondModelError
         self.model = CpModel()
-        self.starts: list[IntVar] = []
         self._instance, self._arrays, self._horizon, self._budget = instance, instance.arrays, horizon, budget
-        self._ends: list[LinearExprT] = []
-        self._intervals: list[IntervalVar] = []
+        self._tasks: list[Task] = []
         self._add_operations()
-        self._one_at_a_time()
-        self._add_transfers()
+        self._share_machines()
+        self._route_jobs()
+        self.starts = [task.start for task in self._tasks]
 
     def new_makespan(self, least: int) -> IntVar:
         makespan = self.model.new_int_var(least, self._horizon, "")
-        for end in self._ends:
-            self.model.add(makespan >= end)
+        for task in self._tasks:
+            self.model.add(makespan >= task.end)
         return makespan
 
     def new_tardiness(self, least: int, most: int) -> IntVar:
@@ -42,8 +41,8 @@ class ShopModel:
         for job in np.flatnonzero(arrays.due < self._horizon).tolist():
             due, weight = int(arrays.due[job]), int(arrays.job_weight[job])
             late = self.model.new_int_var(0, min(self._horizon - due, most // weight), "")
-            for end in self._ends[self._instance.operations(job)]:
-                self.model.add(late >= end - due)
+            for task in self._tasks[self._instance.operations(job)]:
+                self.model.add(late >= task.end - due)
             lates.append(late)
             weights.append(weight)
         tardiness = self.model.new_int_var(least, most, "")
@@ -61,7 +60,7 @@ class ShopModel:
         if has_calendar or arrays.release.any() or any((table != table.T).any() for table in transfers):
             return known
         longest = int(arrays.work.argmax())
-        self.model.add(self.starts[longest] + self._ends[longest] <= makespan)
+        self.model.add(self.starts[longest] + self._tasks[longest].end <= makespan)
         backwards = (known + arrays.work).max() - known - arrays.work
         return known if known[longest] <= backwards[longest] else backwards
 
@@ -86,25 +85,21 @@ class ShopModel:
             else:
                 end = self._instance.end(operation, pin)
                 start, length = self.model.new_int_var(pin, pin, ""), end - pin
-            self.starts.append(start)
-            self._ends.append(end)
-            self._intervals.append(self.model.new_interval_var(start, length, end, ""))
+            interval = self.model.new_interval_var(start, length, end, "")
+            self._tasks.append(Task(start, end, interval, work, pin != NOT_PINNED))
 
-    def _one_at_a_time(self) -> None:
-        """Rule 2, for machines and for jobs."""
-        for owner in (self._arrays.machine, self._arrays.job):
-            groups: dict[int, list[IntervalVar]] = {}
-            for index, interval in zip(owner.tolist(), self._intervals, strict=True):
-                groups.setdefault(index, []).append(interval)
-            for group in groups.values():
-                self.model.add_no_overlap(group)
+    def _share_machines(self) -> None:
+        """Rule 2 for machines. Validation has seen to those whose work is all pinned."""
+        machines = self._arrays.machine
+        for machine in np.unique(machines[self._arrays.free]):
+            tasks = [self._tasks[operation] for operation in np.flatnonzero(machines == machine)]
+            Turns(self.model, tasks, self._budget).one_at_a_time()
 
-    def _add_transfers(self) -> None:
-        """Rule 3. Validation has seen to the jobs that are pinned throughout."""
-        arrays = self._arrays
-        for job in np.unique(arrays.job[arrays.free]).tolist():
-            own, direct = self._instance.operations(job), self._instance.transfers(job)
-            if direct.any():
-                Route(
-                    self.model, self.starts[own], self._ends[own], arrays.work[own], direct, self._budget
-                ).add_transfers()
+    def _route_jobs(self) -> None:
+        """Rules 2 and 3 for jobs, likewise."""
+        for job in np.unique(self._arrays.job[self._arrays.free]).tolist():
+            turns = Turns(self.model, self._tasks[self._instance.operations(job)], self._budget)
+            if (direct := self._instance.transfers(job)).any():
+                turns.with_transfers(direct)
+            else:
+                turns.one_at_a_time()
