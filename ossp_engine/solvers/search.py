@@ -22,6 +22,7 @@ Point = tuple[float, float, float]  # makespan, tardiness, and the weight search
 _EARLY_SECONDS = 1.0
 _EARLY_SPACING = 1.04
 _ROUNDING_NOISE = Fraction(1, 10**15)
+_NEARLY_EQUAL = 1 + 1e-9  # costs this close are compared as fractions
 _MOST_EXACT_STEPS = 1 << 50  # a float holds a tardiness of more steps only roughly
 
 
@@ -70,7 +71,11 @@ class Search:
         return EQUAL_WEIGHT if self.weight is None else self.weight
 
     def best(self) -> Schedule | None:
-        return self.archive.best(self.chart_weight)
+        schedules, weight = self.archive.schedules, self.chart_weight
+        costs = [schedule.cost(weight) for schedule in schedules]
+        close = min(costs, default=0) * _NEARLY_EQUAL
+        tied = [schedule for schedule, cost in zip(schedules, costs, strict=True) if cost <= close]
+        return tied[0] if len(tied) == 1 else min(tied, key=self._exact_cost, default=None)
 
     def is_over(self) -> bool:
         out_of_time = self.time_limit is not None and self.seconds >= self.time_limit
@@ -138,10 +143,14 @@ class Search:
         with ThreadPoolExecutor(self.threads, "ossp-search") as pool:
             return list(pool.map(guarded, items))
 
+    def _exact_cost(self, schedule: Schedule) -> Fraction:
+        first, second = self.instance.prices(self.chart_weight)
+        return first * schedule.makespan + second * self.instance.tardiness_steps(schedule.tardiness)
+
     def _end_at_bound(self) -> None:
         if self.bound is None or (best := self.best()) is None:
             return
-        if best.cost(self.chart_weight) > self.bound * (1 + 1e-9):
+        if best.cost(self.chart_weight) > self.bound * _NEARLY_EQUAL:
             return
         steps = self.instance.tardiness_steps(best.tardiness)
         if steps > _MOST_EXACT_STEPS and self.weight != 1:
@@ -149,7 +158,6 @@ class Search:
         if self.weight is None:
             is_met = (best.makespan, steps) == self.goal_bounds
         else:
-            first, second = self.instance.prices(self.weight)
-            is_met = first * best.makespan + second * steps <= self._exact_bound
+            is_met = self._exact_cost(best) <= self._exact_bound
         if is_met:
             self.prove()

@@ -69,6 +69,7 @@ def _tuned_solver(budget: Budget, workers: int, seed: int) -> cp_model.CpSolver:
     parameters.random_seed = seed % 2**31
     parameters.absolute_gap_limit = 0
     parameters.linearization_level = 0
+    parameters.cp_model_presolve = False  # it gains little here, and takes seconds over domains with many stops
     parameters.num_workers = 1 if budget.is_repeatable else min(workers, _MOST_WORKERS)
     if budget.is_repeatable:
         parameters.max_deterministic_time = budget.effort

@@ -5,7 +5,7 @@ import numpy as np
 from ossp_engine.solvers.instance import Instance
 
 # Past this size CP-SAT improves on no heuristic plan within minutes, and is slow to answer a stop.
-LARGEST_USEFUL_SIZE = 40_000
+LARGEST_USEFUL_SIZE = 20_000
 # CP-SAT reports objectives as floats. Up to here they are right to a small part of one step.
 LARGEST_NUMBER = 1 << 48
 
