@@ -57,6 +57,17 @@ def random_shop(seed, size=None, *, all_rules=True):
     return _scaled(shop, random.choice([1, 1, 0.1, 0.007, 2.5]))
 
 
+def busy_shop(jobs, machines, seed=0):
+    """The paper's kind of shop, with due dates so tight that from about 10 by 4 no test has time for a proof."""
+    random = Random(seed)
+    rows = [[random.randint(1, 99) for _ in range(machines)] for _ in range(jobs)]
+    return Shop(
+        [Machine(f"M{m + 1}", available=random.randint(100, 200), unavailable=20) for m in range(machines)],
+        [Job(f"J{j + 1}", row, due=sum(row)) for j, row in enumerate(rows)],
+        transfer=[[random.randint(1, 20) * (i != h) for h in range(machines)] for i in range(machines)],
+    )
+
+
 def _is_valid(shop):
     return not any(problem.is_error for problem in find_problems(shop))
 
