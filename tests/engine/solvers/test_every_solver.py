@@ -39,7 +39,8 @@ def test_stop_keeps_the_best_plan(solver):
 
     run = solve(HARD_SHOP, solver, weight=0.5, iterations=10**12, stop=stop, on_progress=stop_at_the_first_plan)
     assert check(run) == []
-    assert run.plan.objective(0.5) <= seen[0]
+    # A method may end by its own rule before its first report.
+    assert run.plan.objective(0.5) <= min([*seen, run.trace[0].best])
     assert run.status == "feasible"
 
 
