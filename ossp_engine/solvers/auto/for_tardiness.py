@@ -12,15 +12,18 @@ from ossp_engine.solvers.auto.lane import Aim, Lane, list_move_cost
 from ossp_engine.solvers.auto.pacing import Work
 
 _MOVES_PER_SECOND = 2_000_000
-_WALK_HEAT = (0.44, 0.09)
+_WALK_HEAT = (0.5, 0.1)
 _POLISH_HEAT = (0.12, 0.02)
 _DISPATCH_HEAT = (1.0, 0.1)
 _RANK_STEPS = (0.002, 0.005, 0.01, 0.02, 0.04)
 _LAGS = (0.3, 0.0, 0.6, 0.15)
 _RANKING_SECONDS_PER_JOB = 0.001
-_FIRST_ROUND_SECONDS = 0.25
-_ROUND_GROWTH = 8
-_MOST_USEFUL_DEPTH = 3_000  # past this, a fresh round does more than a slower one
+_FRESH_HEAT = (2.0, 0.5)
+_LEAST_USEFUL_DEPTH = 3
+_AMPLE_DEPTH = 250  # past this, another round does more than a slower one
+_MOST_ROUNDS = 40
+_FRESH_SHARE = 0.65
+_EARLY_ROUND_SHARES = (0.015, 0.12)
 _POLISH_SHARE = 0.06
 
 
@@ -57,17 +60,37 @@ def dispatch_by_rank(lane: Lane, weight: float, until: float) -> Work:
 
 
 def walk_in_rounds(lane: Lane, weight: float, until: float) -> Work:
-    """Ever longer rounds from the best plan so far, so that a search stopped early has a good plan too."""
+    """Anneal the list in rounds, and polish the best plan at the end."""
     pace, aim = lane.pace, weighted_aim(lane, weight)
     polish_from = until - _POLISH_SHARE * (until - pace.now)
-    seconds, longest = _FIRST_ROUND_SECONDS, _MOST_USEFUL_DEPTH / depth(lane, 1)
-    while (left := polish_from - pace.now) > 0:
-        seconds = min(seconds, max(longest, _FIRST_ROUND_SECONDS))
-        if left < min(_ROUND_GROWTH * seconds / 2, 2 * longest) or depth(lane, left) < 10:
-            seconds = left
-        yield from walk_round(lane, aim, best_start(lane, weight), pace.now + seconds)
-        seconds *= _ROUND_GROWTH
+    ample = _AMPLE_DEPTH / depth(lane, 1)
+    if polish_from - pace.now > 3 * ample:
+        yield from _many_rounds(lane, aim, max(ample, (polish_from - pace.now) / _MOST_ROUNDS), polish_from)
+    else:
+        yield from _growing_rounds(lane, aim, polish_from)
     yield from lane.walk(best_start(lane, weight), aim, _cooled(_POLISH_HEAT, lane, until), until)
+
+
+def _many_rounds(lane: Lane, aim: Aim, seconds: float, until: float) -> Work:
+    """A walk rarely changes which jobs go first, so where time allows, many fresh starts beat one slow walk."""
+    pace = lane.pace
+    fresh_until = pace.now + _FRESH_SHARE * (until - pace.now)
+    while (left := until - pace.now) > 0:
+        ends = pace.now + left / max(1, round(left / seconds))
+        start = best_start(lane, aim.weight)
+        if pace.now < fresh_until:
+            dispatcher = new_dispatcher(lane.arrays, lane.chance.permutation(len(lane.arrays.due)))
+            yield from lane.dispatch(dispatcher, rank_rule(lane, 0.02), aim, _FRESH_HEAT, pace.now + 0.05 * seconds)
+            start = dispatcher.start
+        yield from walk_round(lane, aim, start, ends)
+
+
+def _growing_rounds(lane: Lane, aim: Aim, until: float) -> Work:
+    """Short rounds come before the long one, so that a search stopped early has a good plan too."""
+    left = until - lane.pace.now
+    shares = [share for share in _EARLY_ROUND_SHARES if depth(lane, share * left) > _LEAST_USEFUL_DEPTH]
+    for ends in [lane.pace.now + share * left for share in (*shares, 1)]:
+        yield from walk_round(lane, aim, best_start(lane, aim.weight), ends)
 
 
 def walk_round(lane: Lane, aim: Aim, start: np.ndarray, until: float) -> Work:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from threading import Lock
 
 import numpy as np
 
@@ -45,8 +46,18 @@ class Crew:
 
     search: Search
     pace: Pace
-    states: deque[tuple[float, float, float]] = field(default_factory=lambda: deque(maxlen=_RECENT_STATES))
-    moves: dict[int, int] = field(default_factory=dict)
+    _states: dict[float, deque[tuple[float, float, float]]] = field(default_factory=dict)
+    _moves: int = 0
+    _lock: Lock = field(default_factory=Lock)
+
+    def record(self, makespan: int, tardiness: float, weight: float, moves: int) -> None:
+        """The population on the charts is the lanes' latest states for each weight."""
+        with self._lock:
+            recent = _RECENT_STATES if self.search.weight is not None else _RECENT_STATES // 4
+            self._states.setdefault(round(weight, 1), deque(maxlen=recent)).append((makespan, tardiness, weight))
+            self._moves += moves
+            self.search.population = [state for states in self._states.values() for state in states]
+            self.search.facts["Moves"] = self._moves
 
 
 class Lane:
@@ -108,13 +119,10 @@ class Lane:
         return self._finds
 
     def _report(self, state: tuple[int, float, float], aim: Aim, moves: int) -> None:
-        finds, crew = self._finds, self._crew
+        finds = self._finds
         for slot in np.flatnonzero(finds.makespan):
             self.search.offer(finds.start[slot], int(finds.makespan[slot]), float(finds.tardiness[slot]))
-        crew.states.append((state[0], state[1], aim.weight))
-        crew.moves[self.number] = crew.moves.get(self.number, 0) + moves
-        self.search.population = list(crew.states.copy())
-        self.search.facts["Moves"] = sum(crew.moves.copy().values())
+        self._crew.record(state[0], state[1], aim.weight, moves)
 
 
 def list_move_cost(size: int) -> float:

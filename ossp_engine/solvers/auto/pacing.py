@@ -53,7 +53,7 @@ class Pace:
                 iterations = min(2 * iterations, _REPEATABLE_SLICE)
             else:
                 wanted = min(_SLICE_SECONDS, span / 10) / max(1e-6, time.perf_counter() - started)
-                iterations = moves * move_cost * min(2.0, wanted)
+                iterations = min(moves * move_cost * min(2.0, wanted), _ITERATIONS_PER_SECOND)
 
     def run(self, lanes: Sequence[Work]) -> None:
         if self.is_repeatable or self._search.threads == 1:
