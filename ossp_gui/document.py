@@ -44,21 +44,22 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return self._runs_are_modified or not self.undo_stack.isClean()
+        return self._is_changed_beyond_undo or not self.undo_stack.isClean()
 
-    def load(self, project: Project, title: str, path: Path | None = None) -> None:
+    def load(self, project: Project, title: str, path: Path | None = None, *, is_modified: bool = False) -> None:
+        """`is_modified` is for work that is in no file yet, such as a recovered document."""
         self._project, self.title, self.path = project, title, path
         self.shop, self.runs = project.shop, project.runs
         self.problems = find_problems(self.shop)
         self.shown = len(self.runs) - 1 if self.runs else None
-        self._runs_are_modified = False
+        self._is_changed_beyond_undo = is_modified
         self.undo_stack.clear()
         for signal in (self.replaced, self.shop_changed, self.runs_changed, self.state_changed):
             signal.emit()
 
     def save(self, path: Path) -> None:
         write(path, self.project)
-        self.title, self.path, self._runs_are_modified = path.name, path, False
+        self.title, self.path, self._is_changed_beyond_undo = path.name, path, False
         self.undo_stack.setClean()
         self.state_changed.emit()
 
@@ -89,6 +90,6 @@ class Document(QObject):
         self.shop_changed.emit()
 
     def _set_runs(self, runs: tuple[Run, ...], shown: int | None) -> None:
-        self.runs, self.shown, self._runs_are_modified = runs, shown, True
+        self.runs, self.shown, self._is_changed_beyond_undo = runs, shown, True
         self.runs_changed.emit()
         self.state_changed.emit()

@@ -1,15 +1,19 @@
 """Edits of the selected cells, one undo step each."""
 
+from functools import partial
+
 from PySide6.QtGui import QGuiApplication
 
 from ossp_engine import InputError
 from ossp_engine.files.numbers import decimal_mark_of
 from ossp_engine.model.edits import NOUNS
+from ossp_gui.dialogs.messages import ask
 from ossp_gui.editors.cell_kinds import local_mark
 from ossp_gui.editors.clipboard_text import as_text, read_block, write_block
 from ossp_gui.editors.entries import read_entries
 from ossp_gui.editors.grid import Grid
-from ossp_gui.editors.pasting import place
+from ossp_gui.editors.pasting import Block, place
+from ossp_gui.editors.sheet import Cell
 
 
 def copy(grid: Grid, with_headers: bool = False) -> None:
@@ -59,7 +63,7 @@ def paste(grid: Grid) -> None:
     if cells and len(block) == len(block[0]) == 1:
         grid.enter("paste", dict.fromkeys(cells, block[0][0]))
         return
-    sheet, texts, notes = place(grid.sheet, block, cells[0] if cells else (0, 0))
+    sheet, texts, notes = place(grid.sheet, _tiled(block, cells), cells[0] if cells else (0, 0), partial(_choose, grid))
     numbers = (text for (_, column), text in texts.items() if not sheet.columns[column].kind.is_text)
     shop, rounding = read_entries(sheet, texts, decimal_mark_of(numbers) or local_mark())
     grid.document.edit("paste", shop)
@@ -69,3 +73,20 @@ def paste(grid: Grid) -> None:
         if (added := len(getattr(shop, axis)) - len(getattr(before, axis))) > 0:
             notes.append(f"Added {added:,} {noun if added == 1 else axis}.")
     grid.reported.emit(" ".join([f"Pasted {len(texts):,} cells.", *notes, rounding]).strip())
+
+
+def _tiled(block: Block, cells: list[Cell]) -> Block:
+    """A block without words is repeated over a selection that it fills a whole number of times."""
+    if not cells or any(char.isalpha() for row in block for text in row for char in text):
+        return block
+    height, width = cells[-1][0] - cells[0][0] + 1, cells[-1][1] - cells[0][1] + 1
+    across, rest = divmod(width, len(block[0]))
+    if height * width != len(cells) or height % len(block) or (rest and width > 1):
+        return block
+    return [row * max(1, across) for row in block] * (height // len(block))
+
+
+def _choose(grid: Grid, question: str, *answers: str) -> str:
+    if answer := ask(grid, "Paste a table", question, *answers, default=answers[0]):
+        return answer
+    raise InputError("The paste was cancelled.")

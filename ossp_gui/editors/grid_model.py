@@ -36,13 +36,17 @@ class GridModel(QAbstractTableModel):
         is_resized = (rows, columns) != (self.rowCount(), self.columnCount())
         if is_resized:
             self.beginResetModel()
-        self.sheet = sheet
+        earlier, marked, self.sheet = self.sheet, self.problems, sheet
         # Errors come first in the list, and must win their cell.
         self.problems = {cell: item for item in reversed(self._document.problems) if (cell := sheet.locate(item))}
         if is_resized:
             self.endResetModel()
         elif rows and columns:
-            self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, columns - 1))
+            # Painting is most of the cost of an edit, so only the rows that changed are painted again.
+            changed = [*sheet.rows_unlike(earlier), *(row for (row, _), _ in marked.items() ^ self.problems.items())]
+            self.dataChanged.emit(
+                self.index(min(changed, default=0), 0), self.index(max(changed, default=0), columns - 1)
+            )
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.sheet.items)

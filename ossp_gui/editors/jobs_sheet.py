@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ossp_engine import Shop
-from ossp_engine.model import edits
+from ossp_engine.model import edits, limits
+from ossp_engine.model.shop import Row
 from ossp_gui.editors.cell_kinds import NAME, local_number, numbers_in
 from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet
 
@@ -22,11 +24,18 @@ JOB_COLUMNS = (
 _TOTAL = Column("Total", tip="The job's processing times, added up.", aliases=TOTAL_WORDS)
 
 
+# An edit changes one column, so the figures of the others are reused.
+@lru_cache(maxsize=limits.MAX_MACHINES)
+def _load_and_longest(times: Row) -> tuple[float, float]:
+    numbers = numbers_in(times)
+    return round(sum(numbers), 3), max(numbers, default=0)
+
+
 class JobsSheet(Sheet):
     row_axis = "jobs"
 
     def make_columns(self) -> list[Column]:
-        loads = [round(sum(times), 3) for times in self._by_machine]
+        loads = [load for load, _ in self._by_machine]
         most = max(loads, default=0)
         machines = []
         for index, (machine, load) in enumerate(zip(self.shop.machines, loads, strict=True)):
@@ -50,6 +59,12 @@ class JobsSheet(Sheet):
     def shade(self, row: int, column: int) -> float:
         return 0 if self.columns[column].machine is None else sum(numbers_in([self.value(row, column)])) / self._longest
 
+    def rows_unlike(self, earlier: Sheet) -> list[int]:
+        is_alike = isinstance(earlier, JobsSheet) and earlier._longest == self._longest
+        if not is_alike or replace(earlier.shop, jobs=()) != replace(self.shop, jobs=()):
+            return super().rows_unlike(earlier)
+        return [row for row, job in enumerate(self.items) if job is not earlier.items[row]]
+
     def with_values(self, values: Mapping[Cell, Any]) -> Shop:
         times: defaultdict[int, dict[int, float | None]] = defaultdict(dict)
         others = {}
@@ -62,10 +77,10 @@ class JobsSheet(Sheet):
         return edits.change(super().with_values(others), "jobs", changes)
 
     @cached_property
-    def _by_machine(self) -> list[list[float]]:
+    def _by_machine(self) -> list[tuple[float, float]]:
         columns = zip(*(job.processing for job in self.items), strict=True)
-        return [numbers_in(times) for times in columns] or [[] for _ in self.shop.machines]
+        return [_load_and_longest(times) for times in columns] or [(0, 0)] * len(self.shop.machines)
 
     @cached_property
     def _longest(self) -> float:
-        return max((max(times, default=0) for times in self._by_machine), default=0) or 1
+        return max((longest for _, longest in self._by_machine), default=0) or 1

@@ -1,7 +1,7 @@
 """Works out where a pasted block belongs: by its headers if it has some, otherwise by position."""
 
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Callable, Sequence
+from itertools import count, dropwhile
 from typing import NamedTuple
 
 from ossp_engine import InputError, Shop
@@ -10,6 +10,9 @@ from ossp_gui.editors.cell_kinds import local_mark
 from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet, fold
 
 Block = list[list[str]]
+Chooser = Callable[[str, str, str], str]  # given a question and two answers, returns one of them
+
+_MOST_TITLE_ROWS = 5
 
 
 class Placement(NamedTuple):
@@ -20,12 +23,13 @@ class Placement(NamedTuple):
     notes: list[str]
 
 
-def place(sheet: Sheet, block: Block, at: Cell) -> Placement:
+def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
     if len(block) > limits.MAX_JOBS + 2 or len(block[0]) > 2 * limits.MAX_MACHINES:
         raise InputError(f"A shop holds at most {limits.MAX_JOBS:,} jobs and {limits.MAX_MACHINES} machines.")
-    headers, rows = (block[0], block[1:]) if _has_headers(sheet, block, at) else (None, block)
+    headers, rows, notes = _split(sheet, block, at)
     has_names = _has_names(sheet, headers, rows, at)
-    notes = []
+    if has_names and headers:
+        rows = [row for row in rows if any(map(str.strip, row))] or rows
     if has_names and len(rows) > 1 and fold(rows[-1][0]) in TOTAL_WORDS:
         rows = rows[:-1]
         notes.append("The totals row was left out.")
@@ -34,6 +38,9 @@ def place(sheet: Sheet, block: Block, at: Cell) -> Placement:
     if has_names and len(rows[0]) > 1 and sheet.row_axis == "jobs" and _is_untouched(sheet.shop):
         # A whole table takes the place of a new shop's empty rows and columns.
         sheet, at = sheet.of(edits.blank_shop(0, 1)), (0, 0)
+    elif has_names and headers and len(headers) > 1 and sheet.row_axis == "jobs":
+        sheet = _made_room(sheet, headers, rows, choose)
+        at = len(sheet.items), 0
     if headers:
         sheet, columns = _columns_by_header(sheet, headers, rows, has_names)
     else:
@@ -52,6 +59,44 @@ def place(sheet: Sheet, block: Block, at: Cell) -> Placement:
         if column is not None
     }
     return Placement(sheet, texts, notes)
+
+
+def _split(sheet: Sheet, block: Block, at: Cell) -> tuple[list[str] | None, Block, list[str]]:
+    """Headers, rows and notes. Only a table with headers loses its titles and its empty columns."""
+    filled = list(dropwhile(lambda row: not any(map(str.strip, row)), block))
+    used = [column for column in zip(*filled, strict=True) if any(map(str.strip, column))]
+    table = [list(row) for row in zip(*used, strict=True)]
+    titles = next((index for index, row in enumerate(table) if sum(map(bool, map(str.strip, row))) > 1), 0)
+    if 0 < titles <= _MOST_TITLE_ROWS and titles + 1 < len(table) and not _has_headers(sheet, table, at):
+        first = table[titles]
+        if sheet.has_names and sheet.columns[0].answers_to(first[0]):
+            return first, table[titles + 1 :], ["The title above the headers was left out."]
+    # An empty first row or column may be part of a bare block, so trimming alone must not make headers.
+    is_named = bool(table) and sheet.has_names and sheet.columns[0].answers_to(table[0][0])
+    if len(table) > 1 and (is_named or _has_headers(sheet, block, at)):
+        return table[0], table[1:], []
+    return None, block, []
+
+
+def _made_room(sheet: Sheet, headers: list[str], rows: Block, choose: Chooser) -> Sheet:
+    """A table of times that brings new jobs, and lacks some of the shop's, may be meant to take their place."""
+    columns = [_column_headed(sheet, header) for header in headers[1:] if header.strip()]
+    has_times = any(column is None or sheet.columns[column].machine is not None for column in columns)
+    pasted, known = {fold(row[0]) for row in rows}, {fold(job.name) for job in sheet.items}
+    if not has_times or pasted <= known or known <= pasted:
+        return sheet
+    emptied = edits.remove(sheet.shop, "jobs", range(len(sheet.items)))
+    if not any(any(job.processing) for job in sheet.items):
+        return sheet.of(emptied)
+    if None in columns:
+        emptied, answer, effect = edits.blank_shop(0, 1), "Replace the shop", "starts a new shop from the table alone"
+    else:
+        answer, effect = "Replace the jobs", "keeps the machines and their settings"
+    question = (
+        f"The pasted table has other jobs than this shop.\n\n“{answer}” {effect}.\n"
+        "“Add to the shop” keeps what is there, and updates jobs of the same name."
+    )
+    return sheet.of(emptied) if choose(question, answer, "Add to the shop") == answer else sheet
 
 
 def _is_label(sheet: Sheet, text: str, columns: Sequence[Column]) -> bool:

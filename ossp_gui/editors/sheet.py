@@ -91,6 +91,10 @@ class Sheet(ABC):
         """The size of the cell's value, from 0 to 1."""
         return 0
 
+    def rows_unlike(self, earlier: "Sheet") -> list[int]:
+        """The rows that may look different from those of an earlier sheet of the same size."""
+        return list(range(len(self.items)))
+
     def with_values(self, values: Mapping[Cell, Any]) -> Shop:
         changes: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         for (row, column), value in values.items():

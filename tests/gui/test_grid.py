@@ -184,3 +184,45 @@ def test_names_stay_in_sight_when_scrolling_sideways(planner):
     assert not planner.grid.verticalHeader().shows_names
     planner.press("End")
     assert planner.grid.verticalHeader().shows_names
+
+
+_OTHER_SHOP = "Week 12\t\t\t\r\n\t\t\t\r\nJob\tSaw\t\tMill\r\nX\t1\t\t2\r\n\t\t\t\r\nY\t3\t\t4\r\n"
+
+
+def test_another_table_can_replace_the_shop_in_one_step(planner, small_shop):
+    planner.answers.append("Replace the shop")
+    planner.paste(_OTHER_SHOP)
+    assert planner.shop == Shop([Machine("Saw"), Machine("Mill")], [Job("X", (1, 2)), Job("Y", (3, 4))])
+    planner.press("Ctrl+Z")
+    assert planner.shop == small_shop
+
+
+def test_another_table_can_be_added_without_overwriting_a_job(planner):
+    planner.answers.append("Add to the shop")
+    planner.paste(_OTHER_SHOP)
+    assert times(planner) == [(3, 5, None), (4, None, None), (2, 6.5, None), (None, 2, 1), (None, 4, 3)]
+
+
+def test_new_jobs_for_the_same_machines_keep_the_transfers(planner, small_shop):
+    planner.answers += ["Cancel", "Replace the jobs"]
+    planner.paste("Job\tMill\tLathe\r\nX\t1\t2\r\n")
+    assert planner.shop == small_shop
+    planner.press("Ctrl+V")
+    assert planner.shop == replace(small_shop, jobs=[Job("X", (2, 1))])
+
+
+def test_ctrl_arrows_reach_the_edge_and_a_row_is_repeated_over_the_selection(planner):
+    planner.click_cell(0, 1)
+    planner.press("Shift+Right", "Ctrl+Shift+Down")
+    planner.paste("7\t8\r\n")
+    assert times(planner) == [(7, 8)] * 3
+    planner.press("Ctrl+Down")
+    assert planner.grid.selected_cells() == [(2, 1)]
+    planner.press("Ctrl+Home")
+    assert planner.grid.selected_cells() == [(0, 0)]
+
+
+def test_an_empty_cell_in_a_headed_column_keeps_its_row(planner):
+    planner.click_cell(0, 1)
+    planner.paste("Due\r\n7\r\n\r\n8\r\n")
+    assert [job.due for job in planner.shop.jobs] == [7, None, 8]
