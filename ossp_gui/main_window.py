@@ -15,6 +15,7 @@ from ossp_gui.features.chart_pictures import add_chart_pictures
 from ossp_gui.features.editing import Editing
 from ossp_gui.features.files import Files
 from ossp_gui.features.help import Help
+from ossp_gui.features.model_file import add_model_file
 from ossp_gui.features.navigation import Navigation
 from ossp_gui.features.runs import Runs
 from ossp_gui.features.solving import Solving
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
 
         self.files = Files(self)
         add_chart_pictures(self)
+        add_model_file(self)
         self.editing = Editing(self)
         self.navigation = Navigation(self)
         self.solving = Solving(self)

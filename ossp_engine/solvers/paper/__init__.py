@@ -2,6 +2,13 @@
 
 from ossp_engine.solvers.interface import SearchFunction, Solver
 from ossp_engine.solvers.paper import settings
+from ossp_engine.solvers.paper.milp.scope import refuse_other_rules
+
+
+def _load_milp() -> SearchFunction:
+    from ossp_engine.solvers.paper.milp.method import search_with_milp
+
+    return search_with_milp
 
 
 def _load_genetic() -> SearchFunction:
@@ -17,6 +24,16 @@ def _load_annealing() -> SearchFunction:
 
 
 SOLVERS = (
+    Solver(
+        name="milp",
+        label="Paper: MOMILP",
+        summary="The paper's mixed-integer programme, solved by SCIP. Only for a few jobs; Exact proves far more.",
+        load=_load_milp,
+        kernels=("decoding",),
+        finds_front=False,
+        time_limit=60,
+        refuse=refuse_other_rules,
+    ),
     Solver(
         name="ga",
         label="Paper: GA",

@@ -1,0 +1,1 @@
+"""MOMILP, the paper's mixed-integer programme (section 2.4)."""
