@@ -1,0 +1,77 @@
+"""A sheet of raw cells, and their addresses."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+
+from ossp_engine.model.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_ROWS
+from ossp_engine.model.problems import InputError
+
+Cell = str | float | date | datetime | time | timedelta
+Position = tuple[int, int]
+
+
+class Faulty(str):
+    """What stands in a cell that has no value: an error such as #REF!, or a formula that was never calculated."""
+
+
+UNCALCULATED = Faulty("#NOT CALCULATED")
+
+
+@dataclass
+class Sheet:
+    """`rows[0][0]` is cell A1, all rows are equally long, and an empty cell is "". A CSV file's sheet has no name."""
+
+    name: str
+    rows: list[list[Cell]]
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)
+
+    def put(self, cells: dict[Position, Cell]) -> None:
+        """Set cells, growing the sheet to hold them."""
+        height = max([len(self.rows), *(row + 1 for row, _ in cells)])
+        width = max([0, *map(len, self.rows), *(column + 1 for _, column in cells)])
+        require_extent(height, height * width)
+        self.rows += [[] for _ in range(height - len(self.rows))]
+        for line in self.rows:
+            line += [""] * (width - len(line))
+        for (row, column), cell in cells.items():
+            self.rows[row][column] = cell
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def address(row: int, column: int) -> str:
+    """B7, from indexes that count from 0."""
+    return f"{column_letters(column)}{row + 1}"
+
+
+def cell_text(cell: Cell) -> str:
+    """Much as a spreadsheet shows it: 417 and not 417.0."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, int | float):
+        return f"{cell:.0f}" if abs(cell) < 1e18 and cell % 1 == 0 else f"{cell:.15g}"
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
+    return str(cell).removesuffix(":00")
+
+
+def require_extent(rows: int, cells: int) -> None:
+    if rows > MAX_TABLE_ROWS or cells > MAX_TABLE_CELLS:
+        raise InputError(
+            f"The file spans {rows:,} rows and {cells:,} cells; the limits are {MAX_TABLE_ROWS:,} and "
+            f"{MAX_TABLE_CELLS:,}. Delete stray cells far from the table, or copy the table to a new file."
+        )
+
+
+def require_unpacked(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"The workbook unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB.")

@@ -1,0 +1,55 @@
+"""Excel's old binary workbook. Read in plain Python, as a damaged one can make calamine end the process."""
+
+import io
+import re
+from datetime import timedelta
+from typing import Any
+
+import olefile
+import xlrd
+
+from ossp_engine.files.tables.cells import Cell, Faulty, Sheet, require_extent, require_unpacked
+
+_LITERALS = re.compile(r'"[^"]*"|\[[^\]hms][^\]]*\]')
+
+
+def xls_sheets(data: bytes) -> list[Sheet]:
+    # xlrd's own reader of the container follows a circular chain of sectors for ever.
+    with olefile.OleFileIO(io.BytesIO(data)) as container:
+        name = "Workbook" if container.exists("Workbook") else "Book"
+        require_unpacked(container.get_size(name))
+        stream = container.openstream(name).read()
+    book = xlrd.open_workbook(
+        file_contents=stream, logfile=io.StringIO(), formatting_info=True, ragged_rows=True, on_demand=True
+    )
+    sheets, cells = [], 0
+    for source in book:
+        cells += source.nrows * source.ncols
+        require_extent(source.nrows, cells)
+        sheet = Sheet(
+            source.name,
+            [[_cell(book, cell) for cell in row] for row in source.get_rows()],
+            bool(source.visibility),
+            {row for row, about in source.rowinfo_map.items() if about.hidden},
+            [((top, left), (bottom - 1, right - 1)) for top, bottom, left, right in source.merged_cells],
+        )
+        sheet.put({})
+        sheets.append(sheet)
+    return sheets
+
+
+def _cell(book: Any, cell: Any) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Faulty(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return str(bool(cell.value)).upper()
+    if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return cell.value
+    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    code = _LITERALS.sub("", (style and style.format_str) or "").lower()
+    if cell.ctype == xlrd.XL_CELL_DATE or code.startswith(("[h", "[m", "[s")):
+        if ("h" in code or "s" in code) and "d" not in code and "y" not in code:
+            return timedelta(days=cell.value)
+        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return moment if cell.value % 1 else moment.date()
+    return f"{cell.value:0{len(code)}.0f}" if set(code) == {"0"} and code != "0" and cell.value % 1 == 0 else cell.value
