@@ -14,11 +14,13 @@ from ossp_gui.editors.editor_panel import EditorPanel
 from ossp_gui.features.chart_pictures import add_chart_pictures
 from ossp_gui.features.editing import Editing
 from ossp_gui.features.files import Files
+from ossp_gui.features.generated_shops import add_generated_shops
 from ossp_gui.features.help import Help
 from ossp_gui.features.model_file import add_model_file
 from ossp_gui.features.navigation import Navigation
 from ossp_gui.features.runs import Runs
 from ossp_gui.features.solving import Solving
+from ossp_gui.features.studies import Studies
 from ossp_gui.icons import icon
 from ossp_gui.notice_bar import NoticeBar
 from ossp_gui.selection import Selection
@@ -26,7 +28,7 @@ from ossp_gui.solve_control import SolveControl
 from ossp_gui.worker import end_workers
 
 APP_NAME = "OSSP Planner"
-MENUS = ("&File", "&Edit", "&View", "&Plan", "&Help")
+MENUS = ("&File", "&Edit", "&View", "&Plan", "&Studies", "&Help")
 
 _USUAL_SIZE = QSize(1500, 900)
 _MESSAGE_MILLISECONDS = 10_000
@@ -56,6 +58,8 @@ class MainWindow(QMainWindow):
         self.navigation = Navigation(self)
         self.solving = Solving(self)
         self.runs = Runs(self)
+        add_generated_shops(self)
+        self.studies = Studies(self)
         self.help = Help(self)
 
         self.editors.reported.connect(self.say)

@@ -78,6 +78,9 @@ class SolveOptions(QObject):
             **{name: value for name, value in values.items() if name in GENERAL},
         }
 
+    def settings_of(self, method: str) -> dict[str, float]:
+        return self._settings[method]
+
     def set_settings(self, method: str, values: dict[str, float]) -> None:
         """A method's own settings, seed, threads and iterations; what is left out has its default."""
         self._settings[method] = values

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from ossp_engine import InputError, NoPlanError, __version__
-from ossp_engine.cli import check, console, convert, model, solve
+from ossp_engine.cli import check, console, convert, generate, model, solve, study
 from ossp_engine.solvers.compiling import CHILD_FLAG, compile_here
 
 COMMANDS: dict[str, ModuleType] = {
@@ -14,6 +14,8 @@ COMMANDS: dict[str, ModuleType] = {
     "convert": convert,
     "check": check,
     "model": model,
+    "generate": generate,
+    "study": study,
 }
 
 _INTERRUPTED = 130

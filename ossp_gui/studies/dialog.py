@@ -1,0 +1,198 @@
+"""The frame of every study: its form and estimate, then progress, then the result."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QStackedWidget,
+    QVBoxLayout,
+)
+
+from ossp_engine import InputError
+from ossp_engine.studies.result import StudyResult, write_csv
+from ossp_engine.studies.running import Study, run_study
+from ossp_gui import theme
+from ossp_gui.dialogs.messages import ask, warn
+from ossp_gui.editors.cell_kinds import local_mark
+from ossp_gui.studies.forms import StudyForm, TaguchiForm
+from ossp_gui.studies.result_view import ResultView
+from ossp_gui.worker import Worker
+
+if TYPE_CHECKING:
+    from ossp_gui.main_window import MainWindow
+
+_USUAL_SIZE = QSize(1240, 680)
+_FORM_WIDTH_IN_LETTERS = 46
+_STEPS = 1000
+
+
+class StudyDialog(QDialog):
+    """Closing it stops a running study. It keeps its last result for when it is opened again."""
+
+    def __init__(self, form: StudyForm, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.setWindowTitle(form.title)
+        self.form, self._window = form, window
+        self.outcome = StudyResult()
+        self._worker: Worker | None = None
+        self.view = ResultView()
+        self.estimate = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.status = QLabel(textFormat=Qt.TextFormat.PlainText)
+        self.status.setMinimumWidth(1)
+        self.progress = QProgressBar(maximum=_STEPS)
+        self.progress.setFixedWidth(200)
+        self.start_button = QPushButton("&Start", default=True)
+        self.stop_button = QPushButton("S&top", autoDefault=False)
+        self.stop_button.setToolTip("End the study and keep the finished runs")
+        self.apply_button = QPushButton("&Apply best levels", autoDefault=False)
+        self.export_button = QPushButton("&Export CSV…", autoDefault=False)
+        self._pages = QStackedWidget()
+        self._lay_out()
+        self.start_button.clicked.connect(self._start)
+        self.stop_button.clicked.connect(self._stop)
+        self.apply_button.clicked.connect(self._apply)
+        self.export_button.clicked.connect(self._export)
+        self._polling = QTimer(self, interval=100)
+        self._polling.timeout.connect(self._show_progress)
+        self._typing = QTimer(self, interval=250, singleShot=True)
+        self._typing.timeout.connect(self._read_form)
+        for signal in (
+            *(field.textChanged for field in form.findChildren(QLineEdit)),
+            *(tick.toggled for tick in form.findChildren(QCheckBox)),
+            *(choice.currentIndexChanged for choice in form.findChildren(QComboBox)),
+            window.document.shop_changed,
+        ):
+            signal.connect(self._note_change)
+        window.recoloured.connect(self.view.plot.fit)
+        self._show_state()
+
+    @property
+    def is_running(self) -> bool:
+        return self._worker is not None
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._read_form()
+        super().showEvent(event)
+
+    def reject(self) -> None:
+        if not self.is_running or ask(self, self.form.title, "The study is still running.", "Stop and close"):
+            self._stop()
+            super().reject()
+
+    def _lay_out(self) -> None:
+        self._pages.addWidget(
+            QLabel(self.form.purpose, alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True, margin=120)
+        )
+        self._pages.addWidget(self.view)
+        for widget in (self.form, self.estimate):
+            widget.setFixedWidth(_FORM_WIDTH_IN_LETTERS * self.fontMetrics().horizontalAdvance("x"))
+        left, body, foot = QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        left.addWidget(self.form, 1)
+        left.addWidget(self.estimate)
+        body.addLayout(left)
+        body.addWidget(self._pages, 1)
+        close = QPushButton("Close", autoDefault=False)
+        close.clicked.connect(self.reject)
+        for part in (self.start_button, self.stop_button, self.progress, self.status):
+            foot.addWidget(part, int(part is self.status))
+        for part in (self.apply_button, self.export_button, close):
+            foot.addWidget(part)
+        layout = QVBoxLayout(self)
+        layout.addLayout(body, 1)
+        layout.addLayout(foot)
+        self.apply_button.setVisible(isinstance(self.form, TaguchiForm))
+        self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.93))
+
+    def _note_change(self) -> None:
+        if self.isVisible():
+            self._typing.start()
+
+    def _read_form(self) -> Study | None:
+        """Show how long the study will take, or why it cannot start."""
+        self._typing.stop()
+        try:
+            study = self.form.study()
+        except InputError as error:
+            self.estimate.setText(str(error).partition("\n")[0])
+            self.estimate.setStyleSheet(f"color: {theme.error_colour().name()}")
+            return None
+        self.estimate.setText(study.estimate())
+        self.estimate.setStyleSheet("")
+        return study
+
+    def _start(self) -> None:
+        if study := self._read_form():
+            self._worker = Worker(lambda worker: run_study(study, worker.stop, worker.report), self)
+            self._worker.finished.connect(self._finish)
+            self._worker.start()
+            self._polling.start()
+            self.progress.setValue(0)
+            self._show_state()
+
+    def _stop(self) -> None:
+        if self._worker:
+            self._worker.stop.set()
+
+    def _show_progress(self) -> None:
+        if self._worker and (progress := self._worker.latest):
+            self.status.setText(progress.stage)
+            self.progress.setValue(round(_STEPS * progress.fraction))
+
+    def _finish(self) -> None:
+        worker, self._worker = self._worker, None
+        assert worker
+        worker.wait()
+        worker.deleteLater()
+        self._polling.stop()
+        if worker.error is None:
+            self.outcome = worker.result
+            self.view.show_result(self.outcome)
+            self._pages.setCurrentWidget(self.view)
+            self.status.setText(self.outcome.notes[0] if worker.stop.is_set() else "Finished.")
+        self._show_state()
+        if worker.error is not None:
+            self.status.clear()
+            warn(self, "The study failed", f"{type(worker.error).__name__}: {worker.error}")
+
+    def _show_state(self) -> None:
+        for widget in (self.form, self.start_button):
+            widget.setEnabled(not self.is_running)
+        self.stop_button.setEnabled(self.is_running)
+        self.progress.setVisible(self.is_running)
+        self.apply_button.setEnabled(bool(self.outcome.best_settings))
+        self.export_button.setEnabled(bool(self.outcome.all_tables))
+
+    def _apply(self) -> None:
+        options = self._window.solving.options
+        for method, levels in self.outcome.best_settings.items():
+            options.set_settings(method, options.settings_of(method) | dict(levels))
+            options.method_box.setCurrentIndex(options.method_box.findData(method))
+            self.status.setText(f"Solve now uses {options.method.label} with the best levels.")
+
+    def _export(self) -> None:
+        suggestion = self._window.files.folder / f"{self.form.title.partition(':')[0]}.csv"
+        name, _ = QFileDialog.getSaveFileName(self, "Export the study", str(suggestion), "CSV files (*.csv)")
+        if not name:
+            return
+        path = Path(name)
+        if path.suffix.lower() != ".csv":
+            path = path.with_name(f"{path.name}.csv")
+            if path.exists() and not ask(self, "Export the study", f"{path.name} already exists.", "Replace"):
+                return
+        try:
+            write_csv(path, self.outcome, local_mark())
+        except InputError as error:
+            warn(self, "The study was not exported", str(error))
+        else:
+            self.status.setText(f"Exported {path}")

@@ -1,0 +1,94 @@
+"""What each study asks before it starts."""
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QGroupBox, QLabel, QVBoxLayout, QWidget
+
+from ossp_engine.solvers.registry import SOLVERS
+from ossp_engine.solvers.solving import WEIGHT
+from ossp_engine.studies.comparison import USUAL_METHODS, comparison_study
+from ossp_engine.studies.paper_tables import PaperTable
+from ossp_engine.studies.running import SEEDS, Study
+from ossp_engine.studies.taguchi import Design, taguchi_study
+from ossp_gui.document import Document
+from ossp_gui.studies.fields import BudgetBox, NumberField, ShopsBox
+
+
+class StudyForm(QWidget):
+    """`purpose` tells what the study will show, until it has run."""
+
+    def __init__(self, title: str, purpose: str, *boxes: QGroupBox) -> None:
+        super().__init__()
+        self.title, self.purpose = title, purpose
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for box in boxes:
+            layout.addWidget(box)
+        layout.addStretch()
+
+    def study(self) -> Study:
+        """Raises `InputError`, naming the field at fault."""
+        raise NotImplementedError
+
+
+class TaguchiForm(StudyForm):
+    def __init__(self, design: Design, document: Document) -> None:
+        declared = SOLVERS[design.method].settings.declared()
+        self._method = design.method
+        self.levels = {name: [NumberField(declared[name], each) for each in row] for name, row in design.levels.items()}
+        grid = QGridLayout(box := QGroupBox("Levels to try"))
+        for row, (name, fields) in enumerate(self.levels.items()):
+            grid.addWidget(QLabel(declared[name].label), row, 0)
+            for column, field in enumerate(fields, 1):
+                field.setMinimumWidth(40)
+                grid.addWidget(field, row, column)
+        self.shops = ShopsBox(document, starts_random=True)
+        self.budget = BudgetBox(1, has_limits="epsilon" in declared)
+        method = design.method.upper()
+        purpose = (
+            f"Tries {len(design.array)} combinations of the levels on each shop (Taguchi's method), shows which "
+            f"settings of {method} matter, and recommends a level for each."
+        )
+        super().__init__(f"Tune {method}", purpose, box, self.shops, self.budget)
+
+    def study(self) -> Study:
+        levels = {name: [field.value() for field in fields] for name, fields in self.levels.items()}
+        return taguchi_study(self._method, self.shops.shops(), self.budget.budget(), self.budget.seeds.value(), levels)
+
+
+class ComparisonForm(StudyForm):
+    def __init__(self, document: Document) -> None:
+        self.methods = {name: QCheckBox(solver.label) for name, solver in SOLVERS.items()}
+        grid = QGridLayout()
+        for index, (name, tick) in enumerate(self.methods.items()):
+            tick.setToolTip(SOLVERS[name].summary)
+            tick.setChecked(name in USUAL_METHODS)
+            grid.addWidget(tick, *divmod(index, 2))
+        self.weight = NumberField(WEIGHT, if_empty="none: trade-offs")
+        form = QFormLayout(box := QGroupBox("Methods"))
+        form.addRow(grid)
+        form.addRow(WEIGHT.label, self.weight)
+        self.shops = ShopsBox(document, starts_random=False)
+        self.budget = BudgetBox(int(SEEDS.default))
+        purpose = (
+            "Runs each method several times on the same shops, with its default settings, and compares their plans, "
+            "their times and their trade-offs."
+        )
+        super().__init__("Compare methods", purpose, box, self.shops, self.budget)
+
+    def study(self) -> Study:
+        methods = [name for name, tick in self.methods.items() if tick.isChecked()]
+        seeds = self.budget.seeds.value()
+        return comparison_study(self.shops.shops(), methods, self.budget.budget(), seeds, self.weight.value())
+
+
+class PaperTableForm(StudyForm):
+    def __init__(self, table: PaperTable) -> None:
+        self._table = table
+        self.budget = BudgetBox(table.seeds)
+        purpose = (
+            "Repeats this experiment of the paper and sets its figures beside the results. "
+            "For a short run, enter a few seconds or generations."
+        )
+        super().__init__(table.title, purpose, self.budget)
+
+    def study(self) -> Study:
+        return self._table.study(self.budget.budget(), self.budget.seeds.value())
