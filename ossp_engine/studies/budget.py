@@ -12,7 +12,7 @@ from ossp_engine.solvers.solving import TIME_LIMIT, usable_cores
 GENERATIONS = Setting("Generations", 1000, 1, 10**9)
 
 # Rough costs, for the estimate alone.
-_SECONDS_A_RUN, _SECONDS_A_GENE = 0.04, 40e-9
+_SECONDS_A_RUN, _SECONDS_A_GENE = 0.04, 20e-9
 _ANNEALING_DECODES_AN_OPERATION = 12
 _WEIGHTS_OF_A_FRONT = 21
 
