@@ -20,6 +20,10 @@ _GOALS = (
     ("Custom weight", None, "Say how much finish time counts; tardiness gets the rest."),
 )
 _TRADE_OFFS, _BALANCE, _CUSTOM = 0, 3, 4
+_OWN_RULE = "Own rule"
+_LIMIT_TIP = "The longest that the search may take. It ends sooner once it has proved its plan best."
+_OWN_RULE_TIP = f"The longest that the search may take. Enter 0 for {_OWN_RULE}: the method's settings then decide."
+_ITERATIONS_TIP = "The iterations in the method's settings take the place of a time."
 
 
 class _Number(QDoubleSpinBox):
@@ -33,6 +37,7 @@ class SolveOptions(QObject):
         self._toolbar = toolbar
         self._settings: dict[str, dict[str, float]] = {name: {} for name in SOLVERS}
         self._time_is_set = False
+        self._wants_trade_offs = True
         self.method_box, self.goal_box = QComboBox(), QComboBox()
         self._goals = QStandardItemModel(self)
         self.goal_box.setModel(self._goals)
@@ -45,10 +50,7 @@ class SolveOptions(QObject):
         self.weight_box = _Number(suffix="% finish time", decimals=1, maximum=100, singleStep=5, value=50)
         self.weight_box.setToolTip(_GOALS[_CUSTOM][2])
         self.time_box = _Number(suffix=" s", decimals=1, maximum=TIME_LIMIT.high)
-        self.time_box.setToolTip(
-            "The longest that the search may take. It ends sooner once it has proved its plan best."
-        )
-        self.time_box.setFixedWidth(self.time_box.fontMetrics().horizontalAdvance("No limit") + 36)
+        self.time_box.setFixedWidth(self.time_box.fontMetrics().horizontalAdvance(_OWN_RULE) + 36)
 
         self._add("&Method", self.method_box)
         toolbar.addAction(settings_action)
@@ -103,18 +105,21 @@ class SolveOptions(QObject):
         method = self.method
         self.method_box.setToolTip(method.summary)
         self._goals.item(_TRADE_OFFS).setEnabled(method.finds_front)
-        if not method.finds_front and self.goal_box.currentIndex() == _TRADE_OFFS:
-            self.goal_box.setCurrentIndex(_BALANCE)
+        if self._wants_trade_offs:
+            self.goal_box.setCurrentIndex(_TRADE_OFFS if method.finds_front else _BALANCE)
+            self._wants_trade_offs = True  # the change was not the planner's
         box, has_own_rule = self.time_box, method.time_limit is None
         seconds = box.value() if self._time_is_set and box.value() else method.time_limit or 0
         box.blockSignals(True)
         box.setMinimum(0 if has_own_rule else 0.1)
-        box.setSpecialValueText("No limit" if has_own_rule else "")
+        box.setSpecialValueText(_OWN_RULE if has_own_rule else "")
         box.setValue(seconds)
         box.blockSignals(False)
         box.setEnabled("iterations" not in self._settings[method.name])
+        box.setToolTip((_OWN_RULE_TIP if has_own_rule else _LIMIT_TIP) if box.isEnabled() else _ITERATIONS_TIP)
 
     def _follow_goal(self) -> None:
+        self._wants_trade_offs = self.goal_box.currentIndex() == _TRADE_OFFS
         self.goal_box.setToolTip(_GOALS[self.goal_box.currentIndex()][2])
         self._weight_slot.setVisible(self.goal_box.currentIndex() == _CUSTOM)
 

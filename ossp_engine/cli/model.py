@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from ossp_engine.solvers.paper.milp.model_files import write_model
+    from ossp_engine.studies.model_files import write_model
 
     weight = flag_value("weight", arguments.weight, WEIGHT)
     project = read_input(arguments)

@@ -33,7 +33,7 @@ class MethodSettingsDialog(QDialog):
         self._declared = method.settings.declared() | GENERAL
         form = QFormLayout(self)
         form.addRow(QLabel(method.summary, wordWrap=True))
-        unset = {"threads": f"all ({usable_cores()})", "iterations": "none: use the time limit"}
+        unset = {"threads": f"all ({usable_cores()})", "iterations": "none"}
         for name, setting in self._declared.items():
             field = self.fields[name] = QLineEdit(local_number(values[name]) if name in values else "")
             field.setPlaceholderText(unset.get(name) or local_number(setting.default))
@@ -55,7 +55,8 @@ class MethodSettingsDialog(QDialog):
             values = {name: value for name in self.fields if (value := self._read(name)) is not None}
             self._method.settings.from_values({name: values[name] for name in values.keys() - GENERAL})
         except InputError as error:
-            self.reason.setText(str(error))
+            name, _, rest = str(error).partition(" ")
+            self.reason.setText(f"{self._declared[name].label} {rest}" if name in self._declared else str(error))
         else:
             self.values = values
             super().accept()

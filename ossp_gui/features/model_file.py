@@ -25,7 +25,7 @@ def add_model_file(window: "MainWindow") -> None:
 
 def _save(window: "MainWindow") -> None:
     """The model takes the weight of the toolbar's Goal."""
-    from ossp_engine.solvers.paper.milp.model_files import write_model
+    from ossp_engine.studies.model_files import write_model
 
     name, kind = QFileDialog.getSaveFileName(window, _TITLE, str(window.files.folder / "model"), ";;".join(_SUFFIXES))
     if not name:

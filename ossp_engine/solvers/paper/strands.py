@@ -32,7 +32,7 @@ class Strand(ABC):
         self.finds = new_finds(search.arrays)
         self.steps, self.done = steps, 0
         self.points: list[Point] = []
-        self._stride = 1
+        self._stride, self._steps_per_second = 1, 0.0
         # Judged against the shared archive, which of two equal plans is kept would depend on the threads.
         self._own_front = Archive()
 
@@ -47,8 +47,9 @@ class Strand(ABC):
     def take_turn(self, seconds: float) -> None:
         began = time.perf_counter()
         made = self.advance(int(min(self._stride, self.steps - self.done)))
-        affordable = made * seconds / max(1e-7, time.perf_counter() - began)
-        self._stride = max(1, int(min(4 * self._stride, affordable, self.steps / _FEWEST_TURNS)))
+        # The fastest turn tells the true pace: the others also waited for a core or for the interpreter.
+        self._steps_per_second = max(self._steps_per_second, made / max(1e-6, time.perf_counter() - began))
+        self._stride = max(1, int(min(4 * self._stride, seconds * self._steps_per_second, self.steps / _FEWEST_TURNS)))
         self.done += made
         self.points = [(*member, self.coding.weight) for member in self.members()]
         self._hand_in_finds()

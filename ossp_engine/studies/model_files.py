@@ -1,4 +1,4 @@
-"""Writes the programme for other solvers. OR-Tools' own writers keep only six digits of each number."""
+"""Writes MOMILP for other solvers. OR-Tools' own writers keep only six digits of each number."""
 
 import os
 from collections import defaultdict
