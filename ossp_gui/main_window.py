@@ -11,13 +11,18 @@ from ossp_engine.model.problems import summarise
 from ossp_gui.charts.results_panel import ResultsPanel
 from ossp_gui.document import Document
 from ossp_gui.editors.editor_panel import EditorPanel
+from ossp_gui.features.autosave import Autosave
 from ossp_gui.features.chart_pictures import add_chart_pictures
+from ossp_gui.features.dropping import Dropping
 from ossp_gui.features.editing import Editing
 from ossp_gui.features.files import Files
 from ossp_gui.features.generated_shops import add_generated_shops
 from ossp_gui.features.help import Help
+from ossp_gui.features.layout_memory import LayoutMemory
 from ossp_gui.features.model_file import add_model_file
 from ossp_gui.features.navigation import Navigation
+from ossp_gui.features.recent_files import RecentFiles
+from ossp_gui.features.recovery import Recovery
 from ossp_gui.features.runs import Runs
 from ossp_gui.features.solving import Solving
 from ossp_gui.features.studies import Studies
@@ -38,6 +43,7 @@ _ICON_NAME = "icon_name"
 class MainWindow(QMainWindow):
     recoloured = Signal()  # the desktop went light or dark
     started = Signal()  # the window is on screen with its first document
+    closed = Signal()  # the planner has agreed to close it
 
     def __init__(self) -> None:
         super().__init__()
@@ -52,6 +58,10 @@ class MainWindow(QMainWindow):
         self._lay_out()
 
         self.files = Files(self)
+        self.recent_files = RecentFiles(self)
+        self.dropping = Dropping(self)
+        self.autosave = Autosave(self)
+        self.recovery = Recovery(self)
         add_chart_pictures(self)
         add_model_file(self)
         self.editing = Editing(self)
@@ -61,6 +71,7 @@ class MainWindow(QMainWindow):
         add_generated_shops(self)
         self.studies = Studies(self)
         self.help = Help(self)
+        self.layout_memory = LayoutMemory(self)
 
         self.editors.reported.connect(self.say)
         self.document.replaced.connect(self._forget_document)
@@ -70,7 +81,7 @@ class MainWindow(QMainWindow):
     def show_on_screen(self) -> None:
         room = self.screen().availableSize()
         self.resize(_USUAL_SIZE.boundedTo(room))
-        if self.size() == _USUAL_SIZE:
+        if self.layout_memory.restore() or self.size() == _USUAL_SIZE:
             self.show()
         else:
             self.showMaximized()
@@ -116,6 +127,7 @@ class MainWindow(QMainWindow):
             return
         self.solver.abandon()
         end_workers(self)
+        self.closed.emit()
         event.accept()
 
     def changeEvent(self, event: QEvent) -> None:

@@ -1,6 +1,7 @@
 """Times opening, editing, undoing, scrolling and pasting: `python -m ossp_gui.benchmarks.editing`."""
 
 import argparse
+import os
 import statistics
 import tempfile
 import time
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QApplication
 from ossp_engine import Job, Machine, Shop, solve, write
 from ossp_gui.editors import block_edits
 from ossp_gui.main_window import MainWindow
+from ossp_gui.preferences import FOLDER_VARIABLE
 
 _JOBS, _MACHINES, _REPEATS = 500, 20, 9
 
@@ -62,8 +64,7 @@ def _measure_edits(window: MainWindow, suffix: str) -> None:
     _measure(f"Scroll{suffix}", 50, lambda repeat: grid.verticalScrollBar().setValue(40 * repeat + 40))
 
 
-def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+def _measure_all(folder: Path) -> None:
     app = QApplication([])
     app.setStyle("Fusion")
     window, shop = MainWindow(), _large_shop()
@@ -71,9 +72,8 @@ def main() -> None:
     window.show()
     grid = window.editors.grid
     print(f"{f'{_JOBS} x {_MACHINES}, in ms':<24}{'median':>8}{'worst':>8}{'CPU':>8}{'target':>8}")
-    with tempfile.TemporaryDirectory() as folder:
-        write(path := Path(folder) / "large.ossp", shop)
-        _measure("Open", 1000, lambda repeat: window.files.open(path))
+    write(path := folder / "large.ossp", shop)
+    _measure("Open", 1000, lambda repeat: window.files.open(path))
     _measure_edits(window, "")
     grid.select_block((0, 1), (_JOBS - 1, _MACHINES))
     block_edits.copy(grid)
@@ -81,6 +81,14 @@ def main() -> None:
     grid.select_block((0, 0))
     window.document.add_run(solve(shop, weight=0.5, time_limit=1))
     _measure_edits(window, ", plan on view")
+    window.closed.emit()
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ[FOLDER_VARIABLE] = folder
+        _measure_all(Path(folder))
 
 
 if __name__ == "__main__":

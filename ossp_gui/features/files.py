@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QStandardPaths
+from PySide6.QtCore import QObject, QStandardPaths, Signal
 from PySide6.QtWidgets import QFileDialog
 
 from ossp_engine import InputError, read
@@ -24,6 +24,8 @@ _OPEN_FILTERS = "Shops and benchmarks (*.ossp *.json *.txt);;All files (*)"
 
 class Files(QObject):
     """Other features put their entries of the File menu before `end_of_opening` or `end_of_saving`."""
+
+    used = Signal(object)  # the path of a file that was opened or saved
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
@@ -65,6 +67,7 @@ class Files(QObject):
         self.folder = path.parent
         self._document.load(project, path.name, path if _is_shop_file(path) else None)
         self._window.notify(project.notices)
+        self.used.emit(path)
 
     def open_example(self, name: str) -> None:
         if self.may_discard():
@@ -115,6 +118,7 @@ class Files(QObject):
             return False
         self.folder = path.parent
         self._window.say(f"Saved {path}")
+        self.used.emit(path)
         return True
 
 
