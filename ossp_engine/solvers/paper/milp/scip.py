@@ -11,6 +11,7 @@ from ossp_engine.solvers.paper.milp.equations import Key, Programme, is_binary
 from ossp_engine.solvers.search import Search
 
 _POLL_SECONDS = 0.01
+_GRACE_SECONDS = 0.15
 _FIRST_PAUSE_SECONDS = 0.25
 _PAUSE_SPACING = 1.3
 _PARAMETERS = {
@@ -59,7 +60,7 @@ class Scip:
             pause = max(pause + _FIRST_PAUSE_SECONDS, pause * _PAUSE_SPACING)
             limit = {"limits/totalnodes": search.iterations} if search.iterations else {"limits/time": pause}
             solver.SetSolverSpecificParametersAsString("".join(f"{k} = {v}\n" for k, v in (parameters | limit).items()))
-            status = self._solve()
+            status = self._solve_unless_stopped()
             if status in (solver.OPTIMAL, solver.FEASIBLE):
                 starts = [self.variables[start].solution_value() for start in self._programme.starts]
                 goal = solver.Objective()
@@ -71,6 +72,16 @@ class Scip:
             if status not in (solver.FEASIBLE, solver.NOT_SOLVED) and not search.is_over():
                 search.notices.append("SCIP gave up on this model before the time was over.")
                 return
+
+    def _solve_unless_stopped(self) -> int:
+        """On a large model SCIP is slow to heed an interruption. After a stop it is left to wind down alone."""
+        pool = ThreadPoolExecutor(1, "ossp-scip-watch")
+        outcome = pool.submit(self._solve)
+        pool.shutdown(wait=False)
+        while not wait([outcome], _POLL_SECONDS).done:
+            if self._search.stop.is_set() and not wait([outcome], _GRACE_SECONDS).done:
+                return int(self._solver.NOT_SOLVED)
+        return outcome.result()
 
     def _solve(self) -> int:
         to_the_end = pywraplp.MPSolverParameters()
