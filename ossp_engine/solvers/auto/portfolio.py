@@ -77,5 +77,5 @@ def _with_proofs(lane: Lane, work: Work) -> Work:
             prove(search, workers=1, effort=seconds / 2)
             pace.spend(seconds / 2)
         else:
-            prove(search, workers=search.threads, seconds=seconds)
+            prove(search, workers=max(1, search.threads // 2), seconds=seconds)
     yield from work

@@ -70,6 +70,10 @@ def _tuned_solver(budget: Budget, workers: int, seed: int) -> cp_model.CpSolver:
     parameters.absolute_gap_limit = 0
     parameters.linearization_level = 0
     parameters.cp_model_presolve = False  # it gains little here, and takes seconds over domains with many stops
+    # Each of these takes more time than it saves on hard open shops.
+    parameters.use_precedences_in_disjunctive_constraint = False
+    parameters.new_linear_propagation = False
+    parameters.use_sat_inprocessing = False
     parameters.num_workers = 1 if budget.is_repeatable else min(workers, _MOST_WORKERS)
     if budget.is_repeatable:
         parameters.max_deterministic_time = budget.effort
