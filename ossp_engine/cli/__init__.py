@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from ossp_engine import InputError, NoPlanError, __version__
-from ossp_engine.cli import check, console, convert, generate, model, solve, study
+from ossp_engine.cli import benchmark, check, console, convert, generate, model, solve, study
 from ossp_engine.solvers.compiling import CHILD_FLAG, compile_here
 
 COMMANDS: dict[str, ModuleType] = {
@@ -16,6 +16,7 @@ COMMANDS: dict[str, ModuleType] = {
     "model": model,
     "generate": generate,
     "study": study,
+    "benchmark": benchmark,
 }
 
 _INTERRUPTED = 130

@@ -73,7 +73,7 @@ def run(arguments: Namespace) -> int:
             if arguments.output is not None:
                 write_csv(arguments.output, result)
         finally:
-            console.show(_describe(result))
+            console.show(describe(result))
     return 0
 
 
@@ -116,7 +116,7 @@ def _levels(text: str) -> tuple[str, list[Any]]:
     return name.strip().replace("-", "_"), values
 
 
-def _describe(result: StudyResult) -> str:
+def describe(result: StudyResult) -> str:
     lines = [result.title]
     for table in result.tables or result.all_tables:
         rows = [table.columns, *([cell_text(cell) for cell in row] for row in table.rows)]

@@ -1,1 +1,1 @@
-"""Measurements of speed. Each module runs with `python -m`."""
+"""Measurements of speed and quality, for `ossp benchmark` and for `python -m`."""

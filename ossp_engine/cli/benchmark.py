@@ -1,0 +1,91 @@
+"""`ossp benchmark`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ossp_engine import InputError, Progress
+from ossp_engine.cli import console
+from ossp_engine.cli.progress import progress_bar, stop_on_interrupt
+from ossp_engine.cli.setting_flags import flag_value
+from ossp_engine.cli.study import describe
+from ossp_engine.files import disk
+from ossp_engine.files.formats import naming
+from ossp_engine.solvers.registry import SOLVERS
+from ossp_engine.solvers.solving import TIME_LIMIT, WEIGHT
+from ossp_engine.studies.benchmarks.contest import Contest, Entry
+from ossp_engine.studies.benchmarks.inputs import gather_shops, read_known
+from ossp_engine.studies.benchmarks.peers import PEERS
+from ossp_engine.studies.benchmarks.plotting import chart_svg
+from ossp_engine.studies.benchmarks.standings import Standings
+from ossp_engine.studies.result import write_csv
+from ossp_engine.studies.running import SEEDS
+
+SUMMARY = "Run the default method beside other free tools. Ctrl+C stops it and keeps the finished runs."
+
+_USUAL_SHOPS = ["random:10x5", "random:20x10", "random:50x10"]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "shops",
+        nargs="*",
+        default=_USUAL_SHOPS,
+        metavar="SHOPS",
+        help="files, folders, taillard, random:JOBSxMACHINES or calendar:JOBSxMACHINES (default: three random shops)",
+    )
+    parser.add_argument(
+        "--solvers",
+        metavar="A,B",
+        help=f"of {', '.join([*SOLVERS, *PEERS])}; the first is on trial (default: auto, the peers and mopga)",
+    )
+    parser.add_argument("--weight", metavar="W", help="makespan's share of Z (default: fronts, with Z at 0.5)")
+    parser.add_argument("--time-limit", metavar="SECONDS", default="10", help="for each run (default: 10)")
+    parser.add_argument("--seeds", metavar="N", default="3", help="runs of the first method on each shop (default: 3)")
+    parser.add_argument("--rival-seeds", metavar="N", default="1", help="runs of each other method (default: 1)")
+    parser.add_argument("--best-known", metavar="FILE", help="a CSV file with the columns name, weight and best")
+    parser.add_argument("--output", metavar="FILE", help="write the tables to FILE.csv and the plot to FILE.svg")
+
+
+def run(arguments: Namespace) -> int:
+    weight = None if arguments.weight is None else flag_value("weight", arguments.weight, WEIGHT)
+    shops, known = gather_shops(arguments.shops)
+    contest = Contest(
+        shops,
+        _methods(arguments.solvers, weight),
+        weight,
+        flag_value("time_limit", arguments.time_limit, TIME_LIMIT),
+        flag_value("seeds", arguments.seeds, SEEDS),
+        flag_value("rival_seeds", arguments.rival_seeds, SEEDS),
+    )
+    if arguments.best_known:
+        known = {**known, **read_known(arguments.best_known)}
+    stem = arguments.output and arguments.output.removesuffix(".csv").removesuffix(".svg")
+    outputs = [Path(stem + suffix) for suffix in (".csv", ".svg")] if stem else []
+    for output in outputs:
+        with naming(output) as file:
+            disk.try_writing(file)
+    console.tell(f"{console.counted(contest.size, 'run')} of up to {contest.time_limit:g} s each.")
+    entries: list[Entry] = []
+    with stop_on_interrupt() as stop, progress_bar() as draw:
+        for entry in contest.entries(stop):
+            entries.append(entry)
+            if draw:
+                draw(Progress(f"{entry.method} on {entry.shop}", fraction=len(entries) / contest.size))
+    if not any(entry.run for entry in entries):
+        console.tell("No run found a plan.")
+        return 1
+    result = Standings(contest, entries, known).result()
+    console.show(describe(result))
+    if outputs:
+        write_csv(outputs[0], result)
+        with naming(outputs[1]) as file:
+            disk.write_bytes(file, chart_svg(result.charts[0]))
+    return 0
+
+
+def _methods(listed: str | None, weight: float | None) -> list[str]:
+    methods = (listed or "").replace(",", " ").split() or ["auto", *(() if weight is None else PEERS), "mopga"]
+    for method in methods:
+        if method not in (*SOLVERS, *PEERS):
+            raise InputError(f"There is no method {method!r}: choose from {', '.join([*SOLVERS, *PEERS])}.")
+    return list(dict.fromkeys(methods))
