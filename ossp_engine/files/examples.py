@@ -8,6 +8,7 @@ from ossp_engine.model.run import Project
 _FILES = {
     "Gearbox parts (12 jobs, 5 machines)": "gearbox-parts.ossp",
     "Bus depot service (40 jobs, 8 machines)": "bus-depot.ossp",
+    "A week with dates and shifts (18 jobs, 6 machines)": "fabrication-week.ossp",
     "The paper's worked example (5 jobs, 2 machines)": "paper-example.ossp",
 }
 

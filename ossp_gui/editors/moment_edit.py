@@ -1,0 +1,74 @@
+"""A field for a point in time: a date and time where the shop has a clock, otherwise a number."""
+
+from datetime import datetime, timedelta
+
+from PySide6.QtCore import QDate, QDateTime, Qt, QTime, QTimeZone, Signal
+from PySide6.QtWidgets import QDateTimeEdit, QDoubleSpinBox, QHBoxLayout, QWidget
+
+from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
+from ossp_engine.model.limits import MAX_TIME
+from ossp_engine.model.units import DECIMALS, round_number
+
+
+class WallClockEdit(QDateTimeEdit):
+    """Works in UTC, where no hour is skipped or repeated, so that the PC's time zone has no say."""
+
+    def __init__(self, moment: datetime, layout: str = "yyyy-MM-dd HH:mm") -> None:
+        super().__init__()
+        self.setTimeZone(QTimeZone.utc())
+        self.setDisplayFormat(layout)
+        self.setCalendarPopup(True)
+        self.calendarWidget().setFirstDayOfWeek(Qt.DayOfWeek.Monday)
+        self.set_moment(moment)
+
+    def moment(self) -> datetime:
+        day, time = self.date(), self.time()
+        return datetime(day.year(), day.month(), day.day(), time.hour(), time.minute(), time.second())
+
+    def set_moment(self, moment: datetime) -> None:
+        day, time = QDate(moment.year, moment.month, moment.day), QTime(moment.hour, moment.minute, moment.second)
+        self.setDateTime(QDateTime(day, time, QTimeZone.utc()))
+
+
+class MomentEdit(QWidget):
+    """`value()` is in the shop's unit, and is exactly the value given until the user changes it."""
+
+    changed = Signal()
+
+    def __init__(self, clock: Clock | None, value: float = 0, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._clock = clock
+        self.field: WallClockEdit | QDoubleSpinBox
+        if clock is None:
+            self.field = QDoubleSpinBox(decimals=DECIMALS, maximum=MAX_TIME)
+            self.field.valueChanged.connect(self.changed)
+        else:
+            seconds = ":ss" * (SECONDS_PER_UNIT[clock.unit] == 1)
+            self.field = WallClockEdit(clock.start, f"yyyy-MM-dd HH:mm{seconds}")
+            self.field.dateTimeChanged.connect(self.changed)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.field)
+        self.setFocusProxy(self.field)
+        self.set_value(value)
+
+    def value(self) -> float:
+        return self._given if self._shown() == self._shown_for_given else self._shown()
+
+    def set_value(self, value: float) -> None:
+        self.field.blockSignals(True)
+        if isinstance(self.field, QDoubleSpinBox):
+            self.field.setValue(value)
+        elif self._clock:
+            moment = self._clock.date_at(value) + timedelta(milliseconds=500)
+            self.field.set_moment(moment if self._clock.unit == "second" else moment.replace(second=0))
+        self.field.blockSignals(False)
+        self._given, self._shown_for_given = value, self._shown()
+        self.changed.emit()
+
+    def _shown(self) -> float:
+        if isinstance(self.field, QDoubleSpinBox):
+            value = round_number(self.field.value())
+            return int(value) if value == int(value) else value
+        assert self._clock
+        return self._clock.time_at(self.field.moment())
