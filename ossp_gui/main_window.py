@@ -15,6 +15,7 @@ from ossp_gui.features.autosave import Autosave
 from ossp_gui.features.chart_pictures import add_chart_pictures
 from ossp_gui.features.dropping import Dropping
 from ossp_gui.features.editing import Editing
+from ossp_gui.features.exporting import Exporting
 from ossp_gui.features.files import Files
 from ossp_gui.features.generated_shops import add_generated_shops
 from ossp_gui.features.help import Help
@@ -62,6 +63,7 @@ class MainWindow(QMainWindow):
         self.dropping = Dropping(self)
         self.autosave = Autosave(self)
         self.recovery = Recovery(self)
+        self.exporting = Exporting(self)
         add_chart_pictures(self)
         add_model_file(self)
         self.editing = Editing(self)

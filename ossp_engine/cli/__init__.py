@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from ossp_engine import InputError, NoPlanError, __version__
-from ossp_engine.cli import benchmark, check, console, convert, generate, model, solve, study
+from ossp_engine.cli import benchmark, check, console, convert, generate, model, solve, study, template
 from ossp_engine.solvers.compiling import CHILD_FLAG, compile_here
 
 COMMANDS: dict[str, ModuleType] = {
     "solve": solve,
     "convert": convert,
     "check": check,
+    "template": template,
     "model": model,
     "generate": generate,
     "study": study,

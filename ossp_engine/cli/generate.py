@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"--{next(iter(typed))} is for a random shop, and cannot go with --taillard.")
     else:
         shop = _taillard_shop(arguments.taillard)
-    write(arguments.output, shop)
+    console.tell_notices(write(arguments.output, shop))
     console.show(f"Wrote {arguments.output}: {shop_size(shop)}.")
     return 0
 

@@ -11,6 +11,7 @@ from ossp_engine.cli.progress import progress_bar, stop_on_interrupt
 from ossp_engine.cli.reading import add_input, read_input
 from ossp_engine.cli.setting_flags import add_setting_flags, chosen_settings, flag_value
 from ossp_engine.cli.summary import describe
+from ossp_engine.cli.writing import add_output_options, write_output
 from ossp_engine.files.formats import WRITERS, naming, require_writable
 from ossp_engine.solvers import solving
 from ossp_engine.solvers.registry import SOLVERS
@@ -32,6 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for name, (_, placeholder, text) in _NUMBERS.items():
         parser.add_argument("--" + name.replace("_", "-"), metavar=placeholder, help=text)
     parser.add_argument("--output", metavar="FILE", help=f"write the shop with this one run ({', '.join(WRITERS)})")
+    add_output_options(parser)
     add_setting_flags(parser)
 
 
@@ -52,15 +54,15 @@ def run(arguments: Namespace) -> int:
         console.tell_notices(notice for notice in solved.notices if notice not in project.notices)
         try:
             if arguments.output is not None:
-                _save(arguments.output, solved)
+                _save(arguments, solved)
         finally:
             console.show(describe(solved))
     return 0
 
 
-def _save(path: str, solved: Run) -> None:
+def _save(arguments: Namespace, solved: Run) -> None:
     try:
-        write(path, solved)
+        write_output(arguments, solved)
     except InputError as error:  # the place was writable before the search, so try not to lose the search
         with suppress(OSError, InputError):
             rescue = Path(tempfile.mkdtemp(prefix="ossp-")) / "result.ossp"

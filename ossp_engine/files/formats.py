@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ossp_engine.files import disk
 from ossp_engine.files.benchmark_text import read_benchmark_text
+from ossp_engine.files.exports import Export, as_csv, as_workbook
 from ossp_engine.files.options import ReadOptions
 from ossp_engine.files.shop_file import read_shop_file, shop_file_bytes
 from ossp_engine.model.problems import InputError
@@ -14,10 +15,14 @@ from ossp_engine.model.run import Project, Run
 from ossp_engine.model.shop import Shop
 
 Reader = Callable[[bytes, ReadOptions], Project]
-Writer = Callable[[Project], bytes]
+Writer = Callable[[Project, str], Export]  # given the decimal mark for CSV
 
 READERS: dict[str, Reader] = {".ossp": read_shop_file, ".json": read_shop_file}
-WRITERS: dict[str, Writer] = {".ossp": shop_file_bytes, ".json": shop_file_bytes}
+WRITERS: dict[str, Writer] = {
+    **dict.fromkeys((".ossp", ".json"), lambda project, _: Export(shop_file_bytes(project))),
+    ".xlsx": lambda project, _: as_workbook(project),
+    ".csv": as_csv,
+}
 
 _BLANKS_AND_MARKS = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
 
@@ -33,13 +38,18 @@ def read(path: str | os.PathLike[str], *, instance: int | None = None, transpose
         return reader(disk.read_bytes(file), ReadOptions(instance=instance, transpose=transpose))
 
 
-def write(path: str | os.PathLike[str], content: Shop | Run | Project) -> None:
+def write(path: str | os.PathLike[str], content: Shop | Run | Project, *, decimal_mark: str = ".") -> list[str]:
     """Write in the format that the extension names; a run is written with the shop that it was made for.
 
+    Returns notices of what a workbook or a CSV file does not hold. CSV with a `decimal_mark` of "," has semicolons.
     Raises `InputError` if that fails, and an existing file is then as it was.
     """
     with naming(path) as file:
-        disk.write_bytes(file, _writer(file)(_as_project(content)))
+        if decimal_mark not in (".", ","):
+            raise InputError(f"The decimal mark must be a point or a comma, not {decimal_mark!r}.")
+        data, notices = _writer(file)(_as_project(content), decimal_mark)
+        disk.write_bytes(file, data)
+    return list(notices)
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:

@@ -7,13 +7,12 @@ from typing import Any
 
 from ossp_engine.files.json_records import Record, shown
 from ossp_engine.model import limits
-from ossp_engine.model.clock import DAYS, Clock, Shift
+from ossp_engine.model.clock import DAY_NAMES, DAYS, Clock, Shift
 from ossp_engine.model.shop import Job, Machine, Matrix, Row, Shop
 
 _SHOP_KEYS = ("name", "clock", "now", "shifts", "transfer", "machines", "jobs")
 _MACHINE_KEYS = ("name", "available", "unavailable", "stops", "shifts", "resumable")
 _JOB_KEYS = ("name", "processing", "due", "release", "weight", "transfer", "pinned")
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(?::00)?", re.ASCII)
 
 
@@ -123,7 +122,7 @@ def _shifts(owner: Record) -> tuple[Shift, ...]:
 
 def _day(text: str) -> str:
     name = text.strip().lower()
-    return name[:3] if name in DAYS + _DAY_NAMES else text
+    return name[:3] if name in DAYS + DAY_NAMES else text
 
 
 def _time_of_day(record: Record, key: str) -> time:

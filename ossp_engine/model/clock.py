@@ -6,6 +6,7 @@ from datetime import datetime, time, timedelta
 from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SECONDS_PER_UNIT = {"second": 1, "minute": 60, "hour": 3600}
 MINUTES_PER_DAY = 24 * 60
 

@@ -81,17 +81,25 @@ class Files(QObject):
         return self._write(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        stem = re.sub(r'[<>:"/\\|?*]', " ", self._document.title)
-        suggestion = self._document.path or self.folder / f"{Path(stem).stem}.ossp"
-        name, _ = QFileDialog.getSaveFileName(self._window, "Save as", str(suggestion), _SHOP_FILTER)
+        path = self.choose_target("Save as", self._document.path or f"{self.stem}.ossp", _SHOP_FILTER, _SHOP_SUFFIXES)
+        return path is not None and self._write(path)
+
+    @property
+    def stem(self) -> str:
+        """The document's title as the start of a file's name."""
+        return Path(re.sub(r'[<>:"/\\|?*]', " ", self._document.title)).stem
+
+    def choose_target(self, title: str, suggestion: Path | str, kinds: str, suffixes: tuple[str, ...]) -> Path | None:
+        """Ask where to write. A name with none of the suffixes gets the first."""
+        name, _ = QFileDialog.getSaveFileName(self._window, title, str(self.folder / suggestion), kinds)
         if not name:
-            return False
+            return None
         path = Path(name)
-        if path.suffix.lower() not in _SHOP_SUFFIXES:
-            path = path.with_name(f"{path.name}.ossp")
-            if path.exists() and not ask(self._window, "Save as", f"{path.name} already exists.", "Replace"):
-                return False
-        return self._write(path)
+        if path.suffix.lower() not in suffixes:
+            path = path.with_name(path.name + suffixes[0])
+            if path.exists() and not ask(self._window, title, f"{path.name} already exists.", "Replace"):
+                return None
+        return path
 
     def may_discard(self) -> bool:
         """Whether the document may be closed, after offering to save its changes."""

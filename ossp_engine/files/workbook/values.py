@@ -1,0 +1,90 @@
+"""Reads single cells of the workbook. Each function raises `InputError` with the cause; the caller adds the place."""
+
+import re
+from datetime import date, datetime, time, timedelta
+
+from ossp_engine.files.dates import is_date, moment_of, parse_date
+from ossp_engine.files.numbers import parse_number
+from ossp_engine.files.tables.cells import Cell, cell_text
+from ossp_engine.files.workbook import layout
+from ossp_engine.model.clock import DAY_NAMES, DAYS, MINUTES_PER_DAY, SECONDS_PER_UNIT, Clock
+from ossp_engine.model.problems import InputError
+
+_YES, _NO = ("yes", "y", "true", "x", "1"), ("no", "n", "false", "0", "-", "")
+_UNITS = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour"}
+
+
+def number(cell: Cell, unit: str) -> float | None:
+    if isinstance(cell, str):
+        return parse_number(cell, unit=unit)
+    if isinstance(cell, date):
+        raise InputError(f"{cell_text(cell)} is a date, where a number belongs")
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, timedelta):
+        cell = cell.total_seconds() / SECONDS_PER_UNIT[unit]
+    # A formula leaves noise beyond the 15 digits that a spreadsheet shows.
+    return int(cell) if cell % 1 == 0 and abs(cell) < 2**53 else float(f"{cell:.15g}")
+
+
+def moment(cell: Cell, clock: Clock | None, unit: str, is_end: bool = False) -> float | None:
+    """A date, or a number of units from time 0."""
+    if clock and isinstance(cell, time):
+        raise InputError(f"{cell_text(cell)} is a time of day, and needs its date")
+    if not isinstance(cell, date) and not (isinstance(cell, str) and not cell.strip().isdigit() and is_date(cell)):
+        return number(cell, unit)
+    if clock is None:
+        raise InputError(f"a date needs the date of time 0: fill in {layout.START} on the sheet {layout.SETTINGS}")
+    return clock.time_at(wall_clock(cell, is_end))
+
+
+def wall_clock(cell: Cell, is_end: bool = False) -> datetime:
+    if not isinstance(cell, date):
+        return moment_of(parse_date(cell_text(cell)), is_end=is_end)
+    if cell.year < layout.FIRST_YEAR:
+        raise InputError(f"the cell shows the date {cell_text(cell)}: type a date, or format the cell as a number")
+    is_bare = isinstance(cell, datetime) and cell.time() == time()
+    return moment_of(date(cell.year, cell.month, cell.day) if is_bare else cell, is_end=is_end)
+
+
+def time_of_day(cell: Cell) -> time:
+    """A plain number is an hour, so that 6 and 6:00 are the same."""
+    if isinstance(cell, date) and cell.year <= 1900:  # how some programs store 24:00
+        return moment_of(cell, is_end=False).time()
+    hours = None if isinstance(cell, date) else number(cell, "hour")
+    is_unclear = hours is not None and hours % 1 and not isinstance(cell, time | timedelta) and ":" not in str(cell)
+    if hours is None or is_unclear or not 0 <= hours <= 24:
+        raise InputError(f"“{cell_text(cell)}” is not a time of day such as 6:00")
+    minutes, seconds = divmod(round(hours * 3600), 60)
+    return time(*divmod(minutes % MINUTES_PER_DAY, 60), seconds)
+
+
+def days(cell: Cell) -> tuple[str, ...]:
+    """Days and ranges of them, such as Mon-Wed, Fri."""
+    found: list[str] = []
+    for part in re.split(r"[\s,;/]+", re.sub(r" ?[-–] ?| to ", "-", layout.fold(cell_text(cell))).strip(",; ")):
+        first, _, last = part.partition("-")
+        begin, end = _day(first), _day(last or first)
+        found += [DAYS[(begin + step) % len(DAYS)] for step in range((end - begin) % len(DAYS) + 1)]
+    return tuple(found)
+
+
+def yes_or_no(cell: Cell) -> bool:
+    if (word := layout.fold(cell_text(cell))) not in _YES + _NO:
+        raise InputError(f"“{cell_text(cell)}” is neither yes nor no")
+    return word in _YES
+
+
+def unit_name(cell: Cell) -> str:
+    word = layout.fold(cell_text(cell))
+    unit = _UNITS.get(word) or word.removesuffix("s")
+    if unit not in SECONDS_PER_UNIT:
+        raise InputError(f"“{cell_text(cell)}” is not second, minute or hour")
+    return unit
+
+
+def _day(word: str) -> int:
+    for index, name in enumerate(DAY_NAMES):
+        if len(word) >= 2 and name.startswith(word):
+            return index
+    raise InputError(f"“{word}” is not a day: write days such as Mon-Fri, or Sat, Sun")
