@@ -12,7 +12,7 @@ from ossp_engine.model.shop import Shop
 
 _HELP = (
     (layout.PROCESSING, "A row for each job, a column for each machine. Empty means that the job does not go there."),
-    ("", "Type over the machines' names and insert more columns. Due, Release and Weight may stay empty."),
+    ("", "Type over the machines' names; add or delete columns. Due, Release and Weight may stay empty."),
     (layout.MACHINES, "Maintenance every 240 for 15 means: work for 240, stop for 15, and so on from time 0."),
     ("", "Resumable: yes if work may pause over a stop."),
     (layout.TRANSFERS, "The time to move a job from the machine on the left to the one above. Empty means 0."),

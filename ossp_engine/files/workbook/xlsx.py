@@ -29,6 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "day": {"num_format": 'ddd yyyy-mm-dd "24:00"'},
     "time": {"num_format": "hh:mm"},
     "header": _HEADER,
+    "filter": _HEADER | {"indent": 2},  # clear of the filter's button
 }
 
 
@@ -37,7 +38,7 @@ def xlsx_bytes(tables: Sequence[Table], titles: Sequence[str]) -> bytes:
     data = io.BytesIO()
     with Workbook(data, {"in_memory": True}) as book:
         styles = {
-            (name, side): book.add_format(style | {"align": side, "indent": 1})
+            (name, side): book.add_format({"align": side, "indent": 1} | style)
             for name, style in _STYLES.items()
             for side in ("left", "right")
         }
@@ -73,7 +74,7 @@ def _fill(sheet: Any, table: Table, styles: dict[tuple[str, str], Any]) -> None:
         widths.append(min(_WIDEST, max(least, _width(header) + 2 * table.is_list, *map(_width, values))) + 3)
         usual = "minute" if is_dated else "text" if column in table.texts else "number"
         sheet.set_column(column, column, widths[-1], styles[usual, side])
-        _put(sheet, 0, column, header, styles["header", side])
+        _put(sheet, 0, column, header, styles["filter" if table.is_list else "header", side])
         for row, value in enumerate(values, 1):
             if value is not None and value != "":
                 _put(sheet, row, column, value, styles[_style_of(value), side])

@@ -118,12 +118,10 @@ def test_ctrl_c_keeps_the_best_plan(ossp, method):
 
 
 def test_a_result_that_cannot_be_saved_after_all_is_rescued(ossp, monkeypatch, tmp_path):
-    def write_elsewhere_only(path, content):
-        if path == "out.json":
-            raise InputError("The disk is full.")
-        write(path, content)
+    def fail(arguments, content):
+        raise InputError("The disk is full.")
 
-    monkeypatch.setattr(solve_command, "write", write_elsewhere_only)
+    monkeypatch.setattr(solve_command, "write_output", fail)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     status, out, err = ossp("solve shop.ossp --iterations 50 --output out.json")
     (rescue,) = tmp_path.glob("ossp-*/*")
