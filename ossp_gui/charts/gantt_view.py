@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QToolTip
 
+from ossp_gui.charts.chain_marks import paint_chain
 from ossp_gui.charts.gantt_frame import plot_area
 from ossp_gui.charts.gantt_painting import GanttPainting
 from ossp_gui.charts.gantt_tips import tip_at
@@ -29,6 +30,7 @@ class GanttView(QAbstractScrollArea):
         self.rows: Rows | None = None
         self.job: int | None = None
         self.machine: int | None = None
+        self.chain: list[tuple[int, int]] = []  # the (job, machine) of operations to mark
         self._zoomed: tuple[float, float] | None = None
         self._plot = QRectF()
         self._row_height = 1.0
@@ -96,6 +98,8 @@ class GanttView(QAbstractScrollArea):
                 return
             painter.setFont(scaled_font(self.font()))
             GanttPainting(painter, page, self.rows, self.view, inks, self.job, self.machine).paint()
+            if self.chain:
+                paint_chain(painter, self.rows, self.view, inks, self.chain)
 
     def viewportEvent(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange):
