@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from ossp_engine.files.acceptance import accept
 from ossp_engine.files.number_lines import Line, number_lines
-from ossp_engine.files.options import ReadOptions
+from ossp_engine.files.options import QuestionError, ReadOptions
 from ossp_engine.files.text import decode
-from ossp_engine.model.limits import MAX_BENCHMARK_BYTES, MAX_JOBS, MAX_MACHINES
+from ossp_engine.model.limits import MAX_BENCHMARK_BYTES, MAX_BENCHMARK_SHOPS, MAX_JOBS, MAX_MACHINES
 from ossp_engine.model.problems import InputError, summarise
 from ossp_engine.model.run import Project
 from ossp_engine.model.shop import Job, Machine, Shop
@@ -35,6 +35,20 @@ class _Block(NamedTuple):
 
 
 def read_benchmark_text(data: bytes, options: ReadOptions) -> Project:
+    shops, notices = _parsed(data)
+    block = _picked(shops, options.instance)
+    times = list(zip(*block.times, strict=True)) if options.transpose else block.times
+    machines = tuple(Machine(f"M{number}") for number in range(1, len(times[0]) + 1))
+    jobs = tuple(Job(f"J{number}", tuple(row)) for number, row in enumerate(times, 1))
+    return accept(Shop(machines, jobs), [*summarise(notices), *block.notices])[0]
+
+
+def shop_sizes(data: bytes) -> list[tuple[int, int]]:
+    """The rows and columns of each shop in the text."""
+    return [(len(shop.times), len(shop.times[0])) for shop in _parsed(data)[0]]
+
+
+def _parsed(data: bytes) -> tuple[list[_Block], list[str]]:
     if len(data) > MAX_BENCHMARK_BYTES:
         raise InputError(f"The file is larger than the limit of {MAX_BENCHMARK_BYTES // 10**6} MB for benchmark text.")
     # Only comments and headings can be other than ASCII, so their code page does not matter.
@@ -43,19 +57,16 @@ def read_benchmark_text(data: bytes, options: ReadOptions) -> Project:
         lines, notices = number_lines(text)
         if not lines:
             raise InputError("The file holds no line of numbers.")
-        shops = _shops(lines)
+        return _shops(lines), notices
     except InputError as error:
         raise InputError(f"{error}\n{_LAYOUTS}") from None
-    block = _picked(shops, options.instance)
-    times = list(zip(*block.times, strict=True)) if options.transpose else block.times
-    machines = tuple(Machine(f"M{number}") for number in range(1, len(times[0]) + 1))
-    jobs = tuple(Job(f"J{number}", tuple(row)) for number, row in enumerate(times, 1))
-    return accept(Shop(machines, jobs), [*summarise(notices), *block.notices])[0]
 
 
 def _picked(shops: list[_Block], instance: int | None) -> _Block:
     if instance is None and len(shops) > 1:
-        raise InputError(f"The file holds {len(shops)} shops: pick one with --instance 1 to {len(shops)}.")
+        raise QuestionError(
+            f"The file holds {len(shops)} shops:", "instance", f"pick one with --instance 1 to {len(shops)}."
+        )
     if instance is not None and not 1 <= instance <= len(shops):
         raise InputError(f"There is no instance {instance}: the file holds {len(shops)}, counted from 1.")
     return shops[(instance or 1) - 1]
@@ -92,6 +103,8 @@ def _headed_shops(lines: list[Line]) -> list[_Block]:
     shops: list[_Block] = []
     at = 0
     while at < len(lines):
+        if len(shops) == MAX_BENCHMARK_SHOPS:
+            raise InputError(f"The file holds more than the limit of {MAX_BENCHMARK_SHOPS:,} shops.")
         try:
             shops.append(_shop(lines, at))
         except InputError:

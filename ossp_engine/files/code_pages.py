@@ -31,7 +31,7 @@ _ALPHABETS = {
     "cp850": _WESTERN,
     "mac_roman": _WESTERN,
 }
-_SIGNS = "\xa0€°ºª×–—’‘“”„«»µ²³§½¼¾·…øØ№"
+_SIGNS = "\xa0€°×–—’‘“”„«»µ²³§½¼¾·…øØ№"
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _CYRILLIC = re.compile(r"[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+")
 _SAMPLE = 200_000
@@ -69,6 +69,8 @@ def _share_of_words(words: list[bytes], page: str) -> float:
 
 
 def _is_word(text: str, alphabet: str) -> bool:
+    if re.fullmatch(r"[Nn]?[ºª]", text):
+        return True
     accented = [char for char in text.lower() if not char.isascii() and char not in "\xa0’–—×°"]
     has_stray_capital = any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text))
     return set(accented) <= set(alphabet) and len(accented) <= 1 + len(text) / 2 and not has_stray_capital

@@ -4,38 +4,35 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ossp_engine.files import disk
-from ossp_engine.files.benchmark_text import read_benchmark_text
 from ossp_engine.files.exports import Export, as_csv, as_workbook
 from ossp_engine.files.options import ReadOptions
-from ossp_engine.files.shop_file import read_shop_file, shop_file_bytes
+from ossp_engine.files.shop_file import shop_file_bytes
+from ossp_engine.files.source import Source
 from ossp_engine.model.problems import InputError
 from ossp_engine.model.run import Project, Run
 from ossp_engine.model.shop import Shop
 
-Reader = Callable[[bytes, ReadOptions], Project]
 Writer = Callable[[Project, str], Export]  # given the decimal mark for CSV
 
-READERS: dict[str, Reader] = {".ossp": read_shop_file, ".json": read_shop_file}
 WRITERS: dict[str, Writer] = {
     **dict.fromkeys((".ossp", ".json"), lambda project, _: Export(shop_file_bytes(project))),
     ".xlsx": lambda project, _: as_workbook(project),
     ".csv": as_csv,
 }
 
-_BLANKS_AND_MARKS = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"
 
+def read(path: str | os.PathLike[str], **options: Any) -> Project:
+    """Read a shop file, a table or benchmark text. The project's `notices` say what was rounded, skipped or assumed.
 
-def read(path: str | os.PathLike[str], *, instance: int | None = None, transpose: bool = False) -> Project:
-    """Read a shop file or benchmark text. The project's `notices` say what was rounded, skipped or assumed.
-
-    For benchmark text, `instance` picks one of several shops, from 1, and `transpose` reads rows as machines.
+    The options are the command line's: `transpose`, `instance`, `sheet`, `encoding`, `separator`, `decimal`,
+    `header`, `columns` (a role for each heading or letter), `date_order`, `start` (a datetime) and `unit`.
     Raises `InputError`, naming the file, the place and the cause.
     """
     with naming(path) as file:
-        reader = READERS.get(file.suffix.lower(), _read_by_content)
-        return reader(disk.read_bytes(file), ReadOptions(instance=instance, transpose=transpose))
+        return Source(file).read(ReadOptions(**options))
 
 
 def write(path: str | os.PathLike[str], content: Shop | Run | Project, *, decimal_mark: str = ".") -> list[str]:
@@ -57,11 +54,6 @@ def require_writable(path: str | os.PathLike[str]) -> None:
     with naming(path) as file:
         _writer(file)
         disk.try_writing(file)
-
-
-def _read_by_content(data: bytes, options: ReadOptions) -> Project:
-    is_json = data.lstrip(_BLANKS_AND_MARKS).startswith((b"{", b"["))
-    return (read_shop_file if is_json else read_benchmark_text)(data, options)
 
 
 def _writer(file: Path) -> Writer:

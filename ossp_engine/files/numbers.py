@@ -21,6 +21,10 @@ _SHAPES = {
 }
 
 
+class DecimalMarkError(InputError):
+    """The text is a number under either decimal mark, but not the same one."""
+
+
 def parse_number(text: str, decimal_mark: str | None = None, unit: str = "minute") -> float | None:
     """The number in a cell, unrounded; None for an empty cell or a dash.
 
@@ -29,6 +33,8 @@ def parse_number(text: str, decimal_mark: str | None = None, unit: str = "minute
     Raises `InputError` with the cause; the caller adds the place.
     """
     plain = _plain(text)
+    if len(plain) < 16 and plain.isascii() and plain.isdigit():
+        return int(plain)
     if not plain.strip(_DASHES):
         return None
     if len(plain) <= _LONGEST and (duration := _DURATION.fullmatch(plain)):
@@ -41,7 +47,7 @@ def parse_number(text: str, decimal_mark: str | None = None, unit: str = "minute
         return next(iter(readings.values()))
     if decimal_mark not in readings:
         low, high = sorted(readings.values(), key=abs)
-        raise InputError(f"“{plain}” may mean {low} or {high}, depending on the decimal mark")
+        raise DecimalMarkError(f"“{plain}” may mean {low} or {high}, depending on the decimal mark")
     return readings[decimal_mark]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from ossp_engine.model.clock import SECONDS_PER_UNIT
 from ossp_engine.model.problems import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
@@ -32,6 +33,24 @@ class ReadOptions:
     date_order: str | None = None
     start: datetime | None = None
     unit: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("decimal", DECIMAL_MARKS), ("date_order", DATE_ORDERS), ("unit", SECONDS_PER_UNIT)):
+            if getattr(self, name) not in (None, *choices):
+                raise InputError(f"The option {name} must be one of {', '.join(choices)}.")
+
+    @property
+    def table_flags(self) -> list[str]:
+        """The flags of the options given that only a table can use."""
+        names = [name for name, value in vars(self).items() if value not in (None, {})]
+        flags = ["--" + name.replace("_", "-").removesuffix("s") for name in names]
+        return [flag for flag in flags if flag not in ("--instance", "--transpose")]
+
+    def refuse_for(self, kind: str) -> None:
+        """For a file that says everything itself, where an option would be ignored in silence."""
+        if self.transpose or self.instance not in (None, 1) or self.table_flags:
+            flags = " and ".join(self.table_flags or ["--instance", "--transpose"])
+            raise InputError(f"{kind} says itself how it is read, so options do not apply: leave out {flags}.")
 
 
 class QuestionError(InputError):

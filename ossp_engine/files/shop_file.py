@@ -26,8 +26,7 @@ _CELLS_CHECKED_ON_OPENING = 20_000
 
 
 def read_shop_file(data: bytes, options: ReadOptions) -> Project:
-    if options.transpose or options.instance not in (None, 1):
-        raise InputError("A shop file holds one shop, a job to a row: --instance and --transpose do not apply.")
+    options.refuse_for("A shop file")
     record = _document(parse_json(decode(data)))
     record.is_draft = record.get("draft", bool, False)
     shop = read_shop(record, _FILE_KEYS)

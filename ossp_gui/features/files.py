@@ -8,18 +8,20 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QStandardPaths, Signal
 from PySide6.QtWidgets import QFileDialog
 
-from ossp_engine import InputError, read
-from ossp_engine.files.acceptance import InvalidShopError
+from ossp_engine import InputError
 from ossp_engine.files.examples import example_names, read_example
+from ossp_engine.files.source import SHOP_SUFFIXES, TABLE_SUFFIXES
 from ossp_gui.dialogs.messages import ask, warn
 from ossp_gui.document import UNTITLED, blank_project
+from ossp_gui.features.opening import open_project
 
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
 
-_SHOP_SUFFIXES = (".ossp", ".json")
 _SHOP_FILTER = "Shop files (*.ossp *.json)"
-_OPEN_FILTERS = "Shops and benchmarks (*.ossp *.json *.txt);;All files (*)"
+_TABLE_PATTERNS = " ".join(f"*{suffix}" for suffix in (*TABLE_SUFFIXES, ".txt"))
+_OPEN_FILTERS = f"Shops, tables and benchmarks (*.ossp *.json {_TABLE_PATTERNS});;All files (*)"
+_IMPORT_FILTERS = f"Tables and benchmarks ({_TABLE_PATTERNS});;All files (*)"
 
 
 class Files(QObject):
@@ -33,8 +35,16 @@ class Files(QObject):
         self.folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
         menu = window.menus["File"]
         new = window.command(menu, "&New", self.new, "Ctrl+N", icon_name="new", tip="Start an empty shop")
-        open_ = window.command(menu, "&Open…", self._choose_and_open, "Ctrl+O", icon_name="open", tip="Open a shop")
+        open_ = window.command(
+            menu,
+            "&Open…",
+            self._choose_and_open,
+            "Ctrl+O",
+            icon_name="open",
+            tip="Open a shop, or a table from Excel or CSV",
+        )
         open_.setIconText("Open")
+        window.command(menu, "&Import a table…", self._choose_and_import, "Ctrl+Shift+O")
         self.examples = menu.addMenu("&Examples")
         for name in example_names():
             window.command(self.examples, name.replace("&", "&&"), partial(self.open_example, name))
@@ -50,18 +60,10 @@ class Files(QObject):
         if self.may_discard():
             self._document.load(blank_project(), UNTITLED)
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, *, always_preview: bool = False) -> None:
         """The open document stays as it is unless the file can be read and the planner agrees."""
-        if not self.may_discard():
-            return
-        try:
-            project = read(path)
-        except InvalidShopError as error:
-            if not ask(self._window, "The shop has errors", str(error), "Open anyway to fix it"):
-                return
-            project = error.project
-        except InputError as error:
-            warn(self._window, "The file cannot be opened", str(error))
+        project = open_project(self._window, path, always_preview=always_preview)
+        if project is None or not self.may_discard():
             return
         path = path.absolute()
         self.folder = path.parent
@@ -81,7 +83,7 @@ class Files(QObject):
         return self._write(self._document.path) if self._document.path else self.save_as()
 
     def save_as(self) -> bool:
-        path = self.choose_target("Save as", self._document.path or f"{self.stem}.ossp", _SHOP_FILTER, _SHOP_SUFFIXES)
+        path = self.choose_target("Save as", self._document.path or f"{self.stem}.ossp", _SHOP_FILTER, SHOP_SUFFIXES)
         return path is not None and self._write(path)
 
     @property
@@ -118,6 +120,11 @@ class Files(QObject):
         if name:
             self.open(Path(name))
 
+    def _choose_and_import(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._window, "Import a table", str(self.folder), _IMPORT_FILTERS)
+        if name:
+            self.open(Path(name), always_preview=True)
+
     def _write(self, path: Path) -> bool:
         try:
             self._document.save(path)
@@ -132,4 +139,4 @@ class Files(QObject):
 
 def _is_shop_file(path: Path) -> bool:
     """Save must never put JSON in the place of a benchmark or a table."""
-    return path.suffix.lower() in _SHOP_SUFFIXES
+    return path.suffix.lower() in SHOP_SUFFIXES

@@ -1,0 +1,67 @@
+"""Tells at a glance what a cell holds, before the table's decimal mark, unit and order of dates are known."""
+
+import re
+import unicodedata
+from datetime import date, datetime, time, timedelta
+from enum import Enum
+from functools import lru_cache
+
+from ossp_engine.files.dates import is_date
+from ossp_engine.files.numbers import parse_number
+from ossp_engine.files.tables.cells import Cell, Faulty, cell_text
+from ossp_engine.files.tables.headings import unit_named
+from ossp_engine.model.problems import InputError
+
+Kind = Enum("Kind", "EMPTY NUMBER DATE TEXT")
+
+_NOTHING = ("n/a", "n.a.", "null", "none")
+_ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]?|Err:\d+|#{3,}|(?i:nan|-?inf(inity)?)")
+_AMOUNT = re.compile(r"(\d[\d.,:]*)\s*([^\W\d]+)\.?\s*")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"))
+# A spreadsheet counts a duration of over a day as a date early in 1900.
+_DAY_ZERO = datetime(1899, 12, 31)
+
+
+def kind_of(cell: Cell) -> Kind:
+    """An error stands where a number should, so it counts as one."""
+    if isinstance(cell, Faulty):
+        return Kind.NUMBER
+    if isinstance(cell, str):
+        return _kind_of_text(cell) if cell else Kind.EMPTY
+    return Kind.DATE if isinstance(cell, date) and duration_of(cell) is None else Kind.NUMBER
+
+
+def label(cell: Cell) -> str:
+    """The cell as a name: on one line, without the blanks and marks that cannot be seen."""
+    text = cell_text(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return re.sub(r"[^\S ]+", " ", text).strip()
+
+
+def duration_of(cell: Cell) -> timedelta | None:
+    if isinstance(cell, time):
+        return datetime.combine(_DAY_ZERO, cell) - _DAY_ZERO
+    if isinstance(cell, date) and (cell.year, cell.month) < (1900, 3):
+        return (cell if isinstance(cell, datetime) else datetime.combine(cell, time())) - _DAY_ZERO
+    return cell if isinstance(cell, timedelta) else None
+
+
+def amounts(text: str) -> list[tuple[str, str]]:
+    """The numbers and units of a text such as 1 h 30 min; none if it is anything else."""
+    if len(text) > 40 or _AMOUNT.sub("", text):
+        return []
+    parts = _AMOUNT.findall(text)
+    units = ["minute" if word == "m" and len(parts) > 1 else unit_named(word) for _, word in parts]
+    return [(number, unit) for (number, _), unit in zip(parts, units, strict=True) if unit] if all(units) else []
+
+
+@lru_cache(maxsize=2**16)
+def _kind_of_text(cell: str) -> Kind:
+    text = label(cell)
+    try:
+        return Kind.EMPTY if text.lower() in _NOTHING or parse_number(text, ".") is None else Kind.NUMBER
+    except InputError:
+        if _ERROR.fullmatch(text) or amounts(text):
+            return Kind.NUMBER
+        return Kind.DATE if is_date(text) else Kind.TEXT

@@ -1,0 +1,133 @@
+"""Reads the rows of a table, and sets notes and totals aside."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ossp_engine.files.options import QuestionError
+from ossp_engine.files.tables.cells import Faulty
+from ossp_engine.files.tables.grid import Grid
+from ossp_engine.files.tables.headings import is_total
+from ossp_engine.files.tables.kinds import Kind, kind_of, label
+from ossp_engine.files.tables.roles import Column, having
+from ossp_engine.files.tables.totals import Tally
+from ossp_engine.files.tables.values import Values
+from ossp_engine.model.limits import MAX_JOBS, MAX_OPERATIONS
+from ossp_engine.model.problems import InputError
+
+_SUMMARIES_ALLOWED = 100
+
+
+@dataclass
+class Findings:
+    """`faults` keep the shop from being planned; `faulty_cells` and `skipped_rows` locate things in the grid."""
+
+    notices: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    faulty_cells: set[tuple[int, int]] = field(default_factory=set)
+    skipped_rows: set[int] = field(default_factory=set)
+
+    def fault(self, grid: Grid, row: int, column: Column, cause: str) -> None:
+        self.faults.append(f"Cell {grid.place(row, column.index)}: {cause}.")
+        self.faulty_cells.add((row, column.index))
+
+
+@dataclass
+class Record:
+    """A row's values by column. A cell that cannot be read keeps its text, which the editor then marks."""
+
+    row: int
+    job: str
+    machine: str
+    values: dict[int, Any]
+
+
+def read_records(grid: Grid, columns: list[Column], values: Values, findings: Findings) -> list[Record]:
+    times, is_list = having(columns, "time", "setup"), bool(having(columns, "machine"))
+    _require_size(grid, times, is_list)
+    facts = having(columns, "quantity", "due", "release", "weight")
+    records: list[Record] = []
+    whole, section, same_job = Tally(), Tally(), Tally()
+    last_with_times = max((row for row in grid.body[::-1][:500] if _has_numbers(grid, row, times)), default=0)
+    for row in grid.body:
+        cells = grid.rows[row]
+        job, machine = ("".join(label(cells[c.index]) for c in having(columns, role)) for role in ("job", "machine"))
+        found = Findings()
+        record = Record(row, job, machine, _read(grid, row, times, values, found))
+        numbers = [None if isinstance(value, str) else value for value in record.values.values()]
+        skipped = None
+        if not _has_numbers(grid, row, times):
+            is_stated = any(cells[column.index] != "" for column in times + facts)
+            if _is_note(grid, record, is_stated, is_list, row > last_with_times) or is_total(job):
+                skipped = "holds no times"
+        elif _may_be_total(record, is_list, bool(having(columns, "job"))):
+            # Totals that are formulas may have no result to check.
+            if any(tally.is_summed_up_by(numbers) for tally in (whole, section, same_job)):
+                skipped, section = "holds totals", Tally()
+            elif job and not is_list:
+                findings.notices.append(f"{grid.row_name(row)} “{job}” is read as a job: its times are not the totals.")
+        if skipped:
+            text = next(filter(None, map(label, cells)))[:40]
+            findings.notices.append(f"{grid.row_name(row)} “{text}” {skipped} and is skipped.")
+            findings.skipped_rows.add(row)
+            continue
+        if job and records and job != records[-1].job:
+            same_job = Tally()
+        for tally in (whole, section, same_job):
+            tally.add(numbers)
+        record.values |= _read(grid, row, facts, values, found)
+        for column in having(columns, "job", "machine"):
+            if isinstance(cells[column.index], Faulty):
+                found.fault(grid, row, column, f"{cells[column.index]} is no name")
+        findings.faults += found.faults
+        findings.faulty_cells |= found.faulty_cells
+        records.append(record)
+    return records
+
+
+def _require_size(grid: Grid, times: list[Column], is_list: bool) -> None:
+    most = 2 * MAX_OPERATIONS if is_list else 2 * MAX_JOBS + _SUMMARIES_ALLOWED
+    if len(grid.body) > most:
+        raise InputError(
+            f"The table has {len(grid.body):,} rows; "
+            f"the limits are {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations."
+        )
+    stated = sum(grid.rows[row][column.index] not in ("", "0", "-", 0) for row in grid.body for column in times)
+    if stated > 4 * MAX_OPERATIONS:
+        raise InputError(f"The table has {stated:,} times; the limit is {MAX_OPERATIONS:,} operations.")
+
+
+def _read(grid: Grid, row: int, columns: list[Column], values: Values, found: Findings) -> dict[int, Any]:
+    readers = {"time": values.duration, "setup": values.duration, "due": values.moment, "release": values.moment}
+    read: dict[int, Any] = {}
+    for column in columns:
+        cell = grid.rows[row][column.index]
+        try:
+            value = None if cell == "" else readers.get(column.role or "", values.number)(row, column)
+        except QuestionError:
+            raise
+        except InputError as error:
+            found.fault(grid, row, column, str(error))
+            read[column.index] = label(cell)
+            continue
+        if value and value < 0 and not (column.role in ("due", "release") and values.clock):
+            found.fault(grid, row, column, f"{label(cell)} is negative")
+        read[column.index] = value
+    return read
+
+
+def _has_numbers(grid: Grid, row: int, times: list[Column]) -> bool:
+    return any(kind_of(grid.rows[row][column.index]) == Kind.NUMBER for column in times)
+
+
+def _is_note(grid: Grid, record: Record, is_stated: bool, is_list: bool, is_below: bool) -> bool:
+    """Whether a row with no times is a note or a caption, as opposed to a job with no work or a faulty one."""
+    is_set_off = is_below and not any(map(label, grid.rows[record.row - 1]))
+    if is_list:
+        return is_set_off or not (is_stated or (record.machine and not is_below))
+    return is_set_off or not is_stated or not record.job
+
+
+def _may_be_total(record: Record, is_list: bool, has_names: bool) -> bool:
+    if is_list:
+        return not record.machine or is_total(record.machine)
+    return has_names and (not record.job or is_total(record.job))

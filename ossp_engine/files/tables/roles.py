@@ -1,0 +1,200 @@
+"""Gives each column its role, by the user's word, else by its heading, else by what it holds."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from ossp_engine.files.options import ROLES, QuestionError
+from ossp_engine.files.tables.grid import Grid
+from ossp_engine.files.tables.headings import meaning
+from ossp_engine.files.tables.kinds import Kind, kind_of, label
+from ossp_engine.files.tables.totals import is_sum_of_columns
+from ossp_engine.model.limits import MAX_JOBS, MAX_MACHINES
+from ossp_engine.model.problems import InputError
+
+_CELLS_SAMPLED = 200
+_SINGLE_ROLES = ("job", "machine", "quantity", "due", "release", "weight")
+
+
+@dataclass
+class Column:
+    """`role` is None until it is known. `reason` says why the reader ignores the column."""
+
+    index: int
+    heading: str
+    meaning: str | None
+    kinds: Counter[Kind]
+    sample: list[str]
+    role: str | None = None
+    reason: str = ""
+
+    @property
+    def is_numeric(self) -> bool:
+        """A typing error, or the same mark in many cells, does not make a column of times into text."""
+        others = {text for text in self.sample if kind_of(text) in (Kind.TEXT, Kind.DATE)}
+        return self.kinds[Kind.NUMBER] > 0 and (len(others) <= 2 or 2 * self.kinds[Kind.NUMBER] >= len(self.sample))
+
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.sample)) < len(self.sample)
+
+    def ignore(self, reason: str) -> None:
+        self.role, self.reason = "ignore", reason
+
+
+def find_columns(grid: Grid, chosen: Mapping[str, str]) -> list[Column]:
+    """The columns that hold anything. One whose role must be asked for has none."""
+    columns = _filled_columns(grid)
+    for key, role in chosen.items():
+        if role not in ROLES:
+            raise InputError(f"A column cannot be {role!r}: the roles are {', '.join(ROLES)}.")
+        _named(grid, columns, key).role = role
+    for role in ("due", "release", "weight"):
+        _give(role, columns, [column for column in columns if column.meaning == role])
+    _find_job_and_machine(grid, columns, may_be_list=sum(role == "time" for role in chosen.values()) < 2)
+    if having(columns, "machine"):
+        _find_times_of_list(columns)
+    else:
+        _find_machines(grid, columns)
+    return columns
+
+
+def require_roles(grid: Grid, columns: list[Column]) -> None:
+    for column in columns:
+        if column.role is None:
+            raise QuestionError(
+                f"{grid.column_name(column.index)} holds numbers, from cell {_first_place(grid, column)}. "
+                "Are they processing times?",
+                "columns",
+                f"Give --column {grid.column_key(column.index)}=time, or =ignore, =due or another role.",
+            )
+    for role in _SINGLE_ROLES:
+        if len(both := having(columns, role)) > 1:
+            names = " and ".join(grid.column_name(column.index) for column in both[:2])
+            raise InputError(f"{names} both have the role {role}: only one can.")
+    if not having(columns, "time") or not grid.body:
+        raise InputError(
+            "No processing times were found. A table has a row for each job and a column for each machine, "
+            "or a row for each operation with the columns Job, Machine and Time."
+        )
+    if having(columns, "machine") and not having(columns, "job"):
+        raise QuestionError("Which column names the job?", "columns", "Give its letter, as in --column A=job.")
+    if having(columns, "setup") and not having(columns, "machine"):
+        raise InputError("A setup time needs a row for each operation, with a column that names the machine.")
+
+
+def having(columns: list[Column], *roles: str | None) -> list[Column]:
+    return [column for column in columns if column.role in roles]
+
+
+def _filled_columns(grid: Grid) -> list[Column]:
+    columns: list[Column] = []
+    for index, heading in enumerate(grid.headings):
+        cells = (grid.rows[row][index] for row in grid.body)
+        sample = list(islice((cell for cell in cells if cell != "" and kind_of(cell) != Kind.EMPTY), _CELLS_SAMPLED))
+        if heading or sample or any(label(grid.rows[row][index]) for row in grid.body[:_CELLS_SAMPLED]):
+            columns.append(
+                Column(index, heading, meaning(heading), Counter(map(kind_of, sample)), [*map(label, sample)])
+            )
+        if len(columns) > 2 * MAX_MACHINES:
+            raise InputError(
+                f"The table has too many columns: the limits are {MAX_JOBS:,} jobs and {MAX_MACHINES} machines."
+            )
+    return columns
+
+
+def _named(grid: Grid, columns: list[Column], key: str) -> Column:
+    name = key.strip().casefold()
+    found = [
+        c
+        for c in columns
+        if name.removeprefix("$") == grid.column_key(c.index).casefold() or name == c.heading.casefold()
+    ]
+    if len(found) != 1:
+        fault = "Several columns go by" if found else "No column goes by"
+        example = grid.column_key((found or columns)[0].index) if columns else "A"
+        raise InputError(f"{fault} the name “{key}”: give a heading, or a place such as ${example}.")
+    return found[0]
+
+
+def _give(role: str, columns: list[Column], candidates: list[Column]) -> None:
+    free = having(candidates, None)
+    if free and not having(columns, role):
+        free[0].role = role
+
+
+def _find_job_and_machine(grid: Grid, columns: list[Column], *, may_be_list: bool) -> None:
+    def meant(*meanings: str) -> list[Column]:
+        return [column for wanted in meanings for column in columns if column.meaning == wanted and column.sample]
+
+    if grid.is_turned and columns and columns[0].meaning == "machine" and not meant("job", "time"):
+        _give("job", columns, columns)  # the corner, which named the rows before the table was turned
+    parts = sorted(meant("part"), key=lambda column: column.repeats)
+    _give("job", columns, meant("job") + parts)
+    unknown = [column for column in having(columns, None) if column.meaning is None]
+    numbers, texts = [c for c in unknown if c.is_numeric], [c for c in unknown if c.sample and not c.is_numeric]
+    has_time = bool(meant("time", "piecetime") or having(columns, "time"))
+    jobs_repeat = any(column.repeats for column in having(columns, "job") or texts[:1])
+    if may_be_list and (has_time or len(numbers) == 1 or jobs_repeat):
+        _give("machine", columns, meant("machine") + [step for step in meant("step") if not step.is_numeric])
+    _give("job", columns, texts)
+    # With no heading to go by, names that repeat in two columns show a list of operations.
+    if may_be_list and jobs_repeat and (has_time or len(numbers) <= 2):
+        pairs = ((job, c) for job in having(columns, "job") for c in having(texts, None) if c.repeats)
+        _give(
+            "machine",
+            columns,
+            [c for job, c in pairs if len(set(zip(job.sample, c.sample, strict=False))) > len(set(job.sample))],
+        )
+    first = columns[0] if columns else None
+    if first and grid.header is not None and (first.meaning == "other" or not first.heading) and not first.repeats:
+        _give("job", columns, [first])
+
+
+def _find_times_of_list(columns: list[Column]) -> None:
+    free = having(columns, None)
+    for column in free:
+        if column.meaning == "setup":
+            column.role = "setup"
+    timed = [column for column in free if column.meaning in ("time", "piecetime") and column.sample]
+    timed = timed or [column for column in free if column.meaning in (None, "total") and column.is_numeric]
+    open_question = [] if having(columns, "time") or len(timed) == 1 else timed
+    if not open_question:
+        _give("time", columns, timed)
+    if any(column.meaning == "piecetime" for column in having(columns, "time")):
+        _give("quantity", columns, [column for column in free if column.meaning == "quantity"])
+    for column in having(columns, None):
+        if column not in open_question:
+            column.ignore(
+                "times are not multiplied by it" if column.meaning == "quantity" else "a plan does not need it"
+            )
+
+
+def _find_machines(grid: Grid, columns: list[Column]) -> None:
+    job = min((column.index for column in having(columns, "job")), default=0)
+    doubtful = []
+    for column in having(columns, None):
+        counts = [str(number) for number in range(len(column.sample) + 1)]
+        is_count = len(column.sample) > 2 and column.sample in (counts[1:], counts[:-1])
+        if column.sample and not column.is_numeric:
+            column.ignore("it holds dates" if column.kinds[Kind.DATE] else "it holds text")
+        elif column.meaning not in (None, "total", "time", "piecetime", "setup") or (is_count and column.index < job):
+            column.ignore("it is no machine")
+        elif grid.header is not None and not column.heading and not column.sample:
+            column.ignore("it is empty")
+        elif column.meaning in ("total", "time") or (grid.header is not None and not column.heading):
+            doubtful.append(column)
+        else:
+            column.role = "time"
+    times = [column.index for column in having(columns, "time")]
+    for column in doubtful:
+        if not times and column.heading:
+            column.role = "time"
+        elif is_sum_of_columns(grid, column.index, times):
+            column.ignore("it holds the totals")
+
+
+def _first_place(grid: Grid, column: Column) -> str:
+    rows = (row for row in grid.body if kind_of(grid.rows[row][column.index]) == Kind.NUMBER)
+    return grid.place(next(rows, grid.first), column.index)

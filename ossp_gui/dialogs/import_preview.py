@@ -1,0 +1,135 @@
+"""Shows what was understood of a file and lets the planner correct it, before it replaces anything."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QPlainTextEdit, QWidget
+
+from ossp_engine import InputError, Project, Shop
+from ossp_engine.files.acceptance import InvalidShopError
+from ossp_engine.files.options import QuestionError, ReadOptions
+from ossp_engine.files.source import Source
+from ossp_engine.model.shop import count_operations
+from ossp_gui import theme
+from ossp_gui.dialogs.import_options import ImportOptions
+from ossp_gui.dialogs.import_tables import RawTable, ShopTable
+
+_SIZE = (1120, 640)
+_LONGEST_VERDICT = 260
+# Other cells come under the role boxes when one of these changes.
+_NEW_COLUMNS = ("sheet", "separator", "transpose")
+
+
+class ImportPreview(QDialog):
+    """`project` is what Import would open; None while a question is open or the file cannot be read."""
+
+    def __init__(self, parent: QWidget, name: str, source: Source) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {name}")
+        self._source = source
+        self._roles: dict[str, str] = {}
+        self.project: Project | None = None
+        self.options, self.raw, self.understood = ImportOptions(source), RawTable(), ShopTable()
+        self.verdict = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.notes = QPlainTextEdit(
+            readOnly=True, tabChangesFocus=True, placeholderText="Nothing is skipped or assumed."
+        )
+        self.notes.setAccessibleName("What is skipped or assumed")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.import_button.setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._lay_out(buttons)
+        self.options.changed.connect(self._change_option)
+        self.raw.role_chosen.connect(self._change_role)
+        self.options.fields.get(self._refresh() or "", self.import_button).setFocus()
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        layout = QGridLayout(self)
+        layout.addWidget(self.verdict, 0, 0, 1, 3)
+        layout.addWidget(self.options, 2, 0, 3, 1)
+        if self._source.kind == "table":
+            layout.addWidget(
+                QLabel("The file. The box over a column says what it holds; grey cells are left out."), 1, 1, 1, 2
+            )
+            layout.addWidget(self.raw, 2, 1, 1, 2)
+            layout.setRowStretch(2, 5)
+        layout.addWidget(QLabel("The shop as understood"), 3, 1)
+        layout.addWidget(self.understood, 4, 1)
+        layout.addWidget(QLabel("Skipped, assumed or at fault"), 3, 2)
+        layout.addWidget(self.notes, 4, 2)
+        layout.addWidget(buttons, 5, 0, 1, 3)
+        layout.setRowStretch(4, 4)
+        layout.setColumnStretch(1, 3)
+        layout.setColumnStretch(2, 2)
+        room = self.screen().availableSize()
+        self.resize(min(_SIZE[0], room.width() - 20), min(_SIZE[1], room.height() - 50))
+
+    def _change_option(self, name: str) -> None:
+        if name in _NEW_COLUMNS:
+            self._roles.clear()
+        self._refresh()
+
+    def _change_role(self, key: str, role: str) -> None:
+        if role not in ("time", "setup", "ignore"):  # one column at most has any other role
+            self._roles = {other: held for other, held in self._roles.items() if held != role}
+        self._roles[f"${key}"] = role
+        self._refresh()
+
+    def _refresh(self) -> str | None:
+        """Read the file anew, and return the option that has to be chosen, if any."""
+        failure = self._read()
+        asked = failure.option if isinstance(failure, QuestionError) else None
+        notes = list(self.project.notices) if self.project else []
+        if self.project and failure:
+            faults = str(failure).split("\n")
+            verdict = f"{_summary(self.project.shop)} It has errors, which can be mended after importing. {faults[0]}"
+            notes = list(dict.fromkeys([*faults[1:], *notes]))
+        elif self.project:
+            verdict = _summary(self.project.shop)
+        else:
+            verdict = failure.question if isinstance(failure, QuestionError) else str(failure)
+        self.verdict.setText(verdict[:_LONGEST_VERDICT])
+        colour = f"; color: {theme.error_colour().name()}" if failure else ""
+        self.verdict.setStyleSheet(f"font-weight: bold; padding: 4px 0{colour}")
+        self.notes.setPlainText("\n".join(f"• {note}" for note in notes))
+        self.raw.show_reading(self._source.table)
+        self.understood.show_shop(self.project.shop if self.project else None)
+        self.options.show_reading(asked)
+        self.import_button.setEnabled(self.project is not None)
+        self.import_button.setText("&Import anyway" if self.project and failure else "&Import")
+        return asked
+
+    def _read(self) -> InputError | None:
+        """Dates get a start filled in, and the start goes again with the last column of dates."""
+        had_start = self.options.chosen["start"] is not None
+        failure = self._read_as_chosen()
+        values = self._source.table.values
+        is_asked = isinstance(failure, QuestionError) and failure.option == "start"
+        if not had_start and (is_asked or (self.project and self.project.shop.clock)):
+            clock = self.project.shop.clock if self.project else None
+            self.options.propose_start(clock.start if clock else None)
+        elif had_start and values and not values.has_dates:
+            self.options.withdraw_start()
+        else:
+            return failure
+        return self._read_as_chosen()
+
+    def _read_as_chosen(self) -> InputError | None:
+        try:
+            self.project = self._source.read(ReadOptions(**self.options.chosen, columns=self._roles))
+        except InputError as error:
+            self.project = error.project if isinstance(error, InvalidShopError) else None
+            return error
+        return None
+
+
+def _summary(shop: Shop) -> str:
+    counts = (
+        ("job", len(shop.jobs)),
+        ("machine", len(shop.machines)),
+        ("operation", count_operations(shop)),
+        ("due date", sum(job.due is not None for job in shop.jobs)),
+    )
+    text = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts)
+    clock = f" Check that the plan starts as shown and that times are in {shop.clock.unit}s." if shop.clock else ""
+    return f"{text}.{clock}"

@@ -1,0 +1,189 @@
+"""The two tables of the import preview: the file as it is, with a role box over each column, and the shop."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtGui import QFont, QPalette, QResizeEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QHeaderView, QTableView
+
+from ossp_engine import Shop
+from ossp_engine.files.tables.kinds import label
+from ossp_engine.files.tables.reading import TableReading
+from ossp_engine.model.clock import format_moment
+from ossp_engine.model.units import format_number
+from ossp_gui import theme
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROLE_NAMES = {
+    "job": "Job",
+    "machine": "Machine name",
+    "time": "Processing time",
+    "setup": "Setup time",
+    "quantity": "Quantity",
+    "due": "Due date",
+    "release": "Release",
+    "weight": "Job weight",
+    "ignore": "Ignore",
+}
+_LONGEST_TEXT = 200
+
+
+class _Cells(QAbstractTableModel):
+    def __init__(self, reading: TableReading, parent: QTableView) -> None:
+        super().__init__(parent)
+        self._grid, self._findings = reading.grid, reading.findings
+        self._used = {column.index for column in reading.columns if column.role != "ignore"}
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self._grid.rows)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return self._grid.width
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        key = self._grid.column_key if orientation == Qt.Orientation.Horizontal else self._grid.row_key
+        return key(section) if role == _Role.DisplayRole else None
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        row, column, palette = index.row(), index.column(), QApplication.palette()
+        is_heading = row == self._grid.header
+        if role == _Role.DisplayRole:
+            return label(self._grid.rows[row][column])[:_LONGEST_TEXT]
+        if role == _Role.BackgroundRole and (is_heading or (row, column) in self._findings.faulty_cells):
+            colour = theme.accent_colour() if is_heading else theme.error_colour()
+            return theme.blend(palette.color(QPalette.ColorRole.Base), colour, 0.15 if is_heading else 0.35)
+        is_skipped = (row < self._grid.first and not is_heading) or row in self._findings.skipped_rows
+        if role == _Role.ForegroundRole and (is_skipped or column not in self._used):
+            return palette.color(QPalette.ColorRole.PlaceholderText)
+        if role == _Role.FontRole and (is_heading or is_skipped):
+            font = QFont()
+            font.setBold(is_heading)
+            font.setItalic(is_skipped)
+            return font
+        return None
+
+
+class _RoleHeader(QHeaderView):
+    """The column's letter above, and its box below."""
+
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(Qt.Orientation.Horizontal, parent)
+        self.boxes: dict[int, QComboBox] = {}
+        sample = QComboBox()
+        sample.addItems(list(_ROLE_NAMES.values()))
+        self._box_size = sample.sizeHint()
+        self.setDefaultSectionSize(self._box_size.width() + 6)
+        self.setDefaultAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
+        self.sectionResized.connect(self.place_boxes)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height() + self._box_size.height() + 8)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.place_boxes()
+
+    def place_boxes(self) -> None:
+        top, height = self.fontMetrics().height() + 5, self._box_size.height()
+        for column, box in self.boxes.items():
+            box.setGeometry(self.sectionViewportPosition(column) + 2, top, self.sectionSize(column) - 5, height)
+
+
+class RawTable(QTableView):
+    role_chosen = Signal(str, str)  # the column's letter, and its role
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._header = _RoleHeader(self)
+        self.boxes = self._header.boxes
+        self.setHorizontalHeader(self._header)
+        _set_up(self, "The file")
+
+    def show_reading(self, reading: TableReading) -> None:
+        _replace_model(self, _Cells(reading, self))
+        columns = {column.index: column for column in reading.columns}
+        for index in self.boxes.keys() - columns.keys():
+            self.boxes.pop(index).deleteLater()
+        for index, column in columns.items():
+            box = self.boxes.get(index) or self._add_box(index)
+            box.setCurrentIndex(box.findData(column.role))
+            box.setAccessibleName(f"Role of {reading.grid.column_name(index)}")
+        self._header.place_boxes()
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        super().scrollContentsBy(dx, dy)
+        self._header.place_boxes()
+
+    def _add_box(self, column: int) -> QComboBox:
+        box = self.boxes[column] = QComboBox(self._header.viewport(), placeholderText="Choose…")
+        for role, name in _ROLE_NAMES.items():
+            box.addItem(name, role)
+        box.activated.connect(partial(self._announce, column))
+        box.show()
+        return box
+
+    def _announce(self, column: int, _: int) -> None:
+        key = self.model().headerData(column, Qt.Orientation.Horizontal)
+        self.role_chosen.emit(key, self.boxes[column].currentData())
+
+
+class _Jobs(QAbstractTableModel):
+    def __init__(self, shop: Shop, parent: QTableView) -> None:
+        super().__init__(parent)
+        self._shop = shop
+        usual = {"due": None, "release": 0, "weight": 1}
+        self._facts = [name for name, value in usual.items() if any(getattr(job, name) != value for job in shop.jobs)]
+        self._titles = [*(machine.name for machine in shop.machines), *(_ROLE_NAMES[name] for name in self._facts)]
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self._shop.jobs)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(self._titles)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if role != _Role.DisplayRole:
+            return None
+        return (self._titles[section] if orientation == Qt.Orientation.Horizontal else self._shop.jobs[section].name)[
+            :30
+        ]
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role != _Role.DisplayRole:
+            return None
+        job, beyond = self._shop.jobs[index.row()], index.column() - len(self._shop.machines)
+        value = job.processing[index.column()] if beyond < 0 else getattr(job, self._facts[beyond])
+        if not isinstance(value, int | float):
+            return value
+        is_moment = beyond >= 0 and self._facts[beyond] != "weight" and self._shop.clock
+        return format_moment(value, self._shop.clock) if is_moment else format_number(value).replace(",", " ")
+
+
+class ShopTable(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.horizontalHeader().setResizeContentsPrecision(8)
+        _set_up(self, "The shop as understood")
+
+    def show_shop(self, shop: Shop | None) -> None:
+        _replace_model(self, _Jobs(shop or Shop((), ()), self))
+        self.resizeColumnsToContents()
+
+
+def _set_up(view: QTableView, name: str) -> None:
+    view.setAccessibleName(name)
+    view.setTabKeyNavigation(False)
+    view.setWordWrap(False)
+    view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+
+
+def _replace_model(view: QTableView, model: QAbstractTableModel) -> None:
+    old = (view.model(), view.selectionModel())
+    view.setModel(model)
+    for item in filter(None, old):
+        item.deleteLater()
