@@ -38,6 +38,16 @@ class Sheet:
         for (row, column), cell in cells.items():
             self.rows[row][column] = cell
 
+    def unmerged(self, columns: set[int], first: int) -> list[list[Cell]]:
+        """The rows, with each cell of these columns that is merged downwards from row `first` on written out."""
+        rows, reached = [list(row) for row in self.rows], dict.fromkeys(columns, first - 1)
+        for (top, left), (bottom, _) in sorted(self.merged):
+            if left in columns and reached[left] < top:
+                reached[left] = bottom
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left] = rows[top][left]
+        return rows
+
 
 def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,14 +1,16 @@
 """Measures the sheets of an ods workbook, and finds the cells that calamine passes over in silence."""
 
 import re
+from datetime import timedelta
 from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from ossp_engine.files.tables.cells import UNCALCULATED, Faulty, require_extent, require_unpacked
+from ossp_engine.files.tables.cells import UNCALCULATED, Cell, Faulty, require_extent, require_unpacked
 from ossp_engine.files.tables.survey import Survey, unpack
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _PADDED = re.compile(r"0\d+")
 
 
@@ -64,13 +66,19 @@ class _Walk:
         require_unpacked(self._size)
         if self._is_hidden:
             self._survey.hidden_rows.update(self._rows)
+        if (cell := self._correction(text, has_value)) is not None:
+            self._survey.cells |= dict.fromkeys(product(self._rows, self._columns), cell)
+
+    def _correction(self, text: str, has_value: bool) -> Cell | None:
         if self._cell.get("calcext:value-type") == "error":
-            text = Faulty(text or "#N/A")
-        elif not has_value and not text:
-            text = UNCALCULATED
-        elif not _PADDED.fullmatch(text):
-            return
-        self._survey.cells |= dict.fromkeys(product(self._rows, self._columns), text)
+            return Faulty(text or "#N/A")
+        if not has_value and not text:
+            return UNCALCULATED
+        # Calamine leaves a duration of a day or more as text.
+        if duration := _DURATION.fullmatch(self._cell.get("office:time-value", "")):
+            days, hours, minutes, seconds = (float(part or 0) for part in duration.groups())
+            return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        return text if _PADDED.fullmatch(text) else None
 
 
 def _following(last: range, repeats: str | None) -> range:

@@ -44,6 +44,9 @@ class TableReading:
         grid = self.grid = oriented(self.grid, options)
         columns = self.columns = find_columns(grid, options.columns)
         require_roles(grid, columns)
+        if sheet.merged and not grid.is_turned:
+            shared = {column.index for column in having(columns, "machine", "quantity", "due", "release", "weight")}
+            grid = self.grid = replace(grid, rows=sheet.unmerged(shared, grid.first))
         self.values = Values(grid, columns, options, book.separator)
         clock = self.values.clock
         records = read_records(grid, columns, self.values, self.findings)

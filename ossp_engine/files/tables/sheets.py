@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ossp_engine.files.options import ReadOptions
 from ossp_engine.files.tables.cells import Cell, Sheet, require_unpacked
 from ossp_engine.files.tables.delimited import split_text
+from ossp_engine.files.tables.markup import is_markup, markup_sheets
 from ossp_engine.files.tables.ods_survey import survey_ods
 from ossp_engine.files.tables.xlsx_survey import survey_xlsx
 from ossp_engine.files.text import decode_table
@@ -44,6 +45,8 @@ def read_book(data: bytes, options: ReadOptions) -> Book:
         with _plain_errors():
             return Book(xls_sheets(data))
     text, encoding, notices = decode_table(data, options.encoding)
+    if is_markup(text):
+        return Book(markup_sheets(text), encoding, notices=notices)
     sheet, separator = split_text(text, options.separator)
     return Book([sheet], encoding, separator, notices)
 

@@ -18,7 +18,7 @@ _NOT_DATA = ("#", "//", "%")
 def is_table(data: bytes, *, is_named_so: bool) -> bool:
     with suppress(InputError):
         text = decode(data[:_SAMPLE_BYTES], fallback="latin-1")
-        return _is_table(text, is_named_so)
+        return text.lstrip().startswith("<") or _is_table(text, is_named_so)
     return is_named_so
 
 
