@@ -12,7 +12,7 @@ from ossp_gui import theme
 from ossp_gui.dialogs.import_options import ImportOptions
 from ossp_gui.dialogs.import_tables import RawTable, ShopTable
 
-_SIZE = (1120, 640)
+_SIZE = (1280, 660)
 _LONGEST_VERDICT = 260
 # Other cells come under the role boxes when one of these changes.
 _NEW_COLUMNS = ("sheet", "separator", "transpose")
@@ -29,9 +29,7 @@ class ImportPreview(QDialog):
         self.project: Project | None = None
         self.options, self.raw, self.understood = ImportOptions(source), RawTable(), ShopTable()
         self.verdict = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self.notes = QPlainTextEdit(
-            readOnly=True, tabChangesFocus=True, placeholderText="Nothing is skipped or assumed."
-        )
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("What is skipped or assumed")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -92,6 +90,7 @@ class ImportPreview(QDialog):
         colour = f"; color: {theme.error_colour().name()}" if failure else ""
         self.verdict.setStyleSheet(f"font-weight: bold; padding: 4px 0{colour}")
         self.notes.setPlainText("\n".join(f"• {note}" for note in notes))
+        self.notes.setPlaceholderText("Nothing is skipped or assumed." if self.project else "")
         self.raw.show_reading(self._source.table)
         self.understood.show_shop(self.project.shop if self.project else None)
         self.options.show_reading(asked)

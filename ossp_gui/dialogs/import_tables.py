@@ -18,8 +18,8 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROLE_NAMES = {
     "job": "Job",
-    "machine": "Machine name",
-    "time": "Processing time",
+    "machine": "Machine",
+    "time": "Work time",
     "setup": "Setup time",
     "quantity": "Quantity",
     "due": "Due date",
@@ -110,7 +110,14 @@ class RawTable(QTableView):
             box = self.boxes.get(index) or self._add_box(index)
             box.setCurrentIndex(box.findData(column.role))
             box.setAccessibleName(f"Role of {reading.grid.column_name(index)}")
+            self.setColumnWidth(index, self._width(reading, index))
         self._header.place_boxes()
+
+    def _width(self, reading: TableReading, column: int) -> int:
+        top = reading.grid.header or 0
+        texts = [label(row[column])[:24] for row in reading.grid.rows[top : top + 12]]
+        widest = max(map(self.fontMetrics().horizontalAdvance, texts), default=0)
+        return max(self._header.defaultSectionSize(), widest * 9 // 8 + 12)
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         super().scrollContentsBy(dx, dy)

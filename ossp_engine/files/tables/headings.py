@@ -49,25 +49,46 @@ _MEANINGS = {
     "datarozpoczecia datazwolnienia vrijgave vrijgavedatum",
     "weight": "weight jobweight tardinessweight latenessweight importance penalty wj gewicht gewichtung poids "
     "ponderation peso ponderacion waga weging вес",
-    "other": "no nr num number n pos position line row index seq sequence lfd lfdnr lp priority prio prioritat "
+    "other": "no nr num number pos position line row index seq sequence lfd lfdnr lp priority prio prioritat "
     "priorite prioridad priorita priorytet prioriteit prioridade приоритет customer client kunde kunden cliente klient "
     "klant description desc bezeichnung beschreibung designation descripcion descrizione opis omschrijving note notes "
     "comment comments remark remarks bemerkung uwagi status price cost costs value amount preis kosten wert prix cout "
-    "precio coste prezzo costo cena koszt prijs week kw year date datum data fecha orderdate start end finish drawing "
-    "zeichnung revision rev plant werk salesorder po posizione posicion pozycja positie numero numer nummer mass",
+    "precio coste prezzo costo cena koszt prijs week kw year date datum data fecha orderdate start end "
+    "revision rev plant werk salesorder po posizione posicion pozycja positie numero numer nummer mass",
 }
 _MEANING_OF = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
-_TELLING_WORDS = {"due": "due", "deadline": "due", "liefertermin": "due", "echeance": "due", "qty": "quantity"}
-_NUMBERING = "no|nr|n|num|number|nummer|numero|numer|id|name|code|ref|de|d|di|del"
-_NUMBERED = re.compile(rf"(?:(?:{_NUMBERING}) )*(.+?)(?: ?(?:{_NUMBERING}))?")
+# Words that settle the meaning wherever they stand in a heading.
+_TELLING_WORDS = {
+    word: _MEANING_OF[word]
+    for word in (
+        "due",
+        "deadline",
+        "liefertermin",
+        "echeance",
+        "qty",
+        "quantity",
+        "menge",
+        "price",
+        "preis",
+        "cost",
+        "value",
+        "priority",
+        "customer",
+    )
+}
+_TIMED = ("time", "piecetime", "setup", "due", "release")
+_NUMBERING = "no|nr|num|number|nummer|numero|numer|id|name|code|ref"
+_NUMBERED = re.compile(rf"(?:(?:{_NUMBERING}|n|de|d|di|del) )*(.+?)(?: ?(?:{_NUMBERING}))?")
 _PER_PIECE = re.compile(
     r"(?:/|\b(?:per|pro|je|par|por|na)\b)\s*(?:pcs?|piece|unit|part|stk|st[uü]c?k|pi[eè][cz][ea]|szt)", re.I
 )
 _TOTAL = re.compile(
     r"\b(?:(?:sub|grand)?tota(?:ls?|les?|ux|al|li)|sums?|(?:zwischen|gesamt)?summe|gesamt\w*|insgesamt|\w*ergebnis|"
-    r"somme|suma|somma|soma|summa|razem|ogolem|celkem|toplam|итого|всего|сумма|合计|合計|σ|load|workload|"
-    r"average|avg|mean|mittelwert|moyenne|promedio|media|srednia|gemiddelde|max|maximum)\b"
+    r"somme|suma|somma|soma|summa|razem|ogolem|celkem|toplam|итого|всего|сумма|合计|合計|σ)\b"
 )
+# These count only as a whole label: Load station and Media blast are machines.
+_LOADS = ("load", "workload", "machine load", "work content")
+_STATISTICS = re.compile("average|avg|mean|mittelwert|moyenne|promedio|media|srednia|gemiddelde|max|maximum")
 _UNITS = {
     "second": "s sec secs second seconds sek sekunden secondes segundos secondi seconden сек",
     "minute": "min mins mn minute minutes minuten minutos minuti minuty minut мин",
@@ -87,15 +108,19 @@ _LONGEST = 80
 @lru_cache(maxsize=4096)
 def meaning(heading: str) -> str | None:
     """A key of `_MEANINGS`, `total`, or None for what may be the name of a machine."""
-    if heading in ("#", "№", "∑"):
+    if heading in ("#", "№", "N°", "∑"):
         return "total" if heading == "∑" else "other"
     if len(heading) > _LONGEST:
         return None
     words = _words(_PER_PIECE.sub(" ", _BRACKETS.sub(" ", heading)))
     bare = [word for word in words if word not in _UNIT_OF and word != "in"]
     numbered = _NUMBERED.fullmatch(" ".join(words))
-    spellings = ("".join(words), "".join(bare), numbered[1].replace(" ", "") if numbered else "")
+    spellings = ("".join(words), numbered[1].replace(" ", "") if numbered else "")
     found = next((_MEANING_OF[word] for word in spellings if word in _MEANING_OF), None)
+    if _MEANING_OF.get("".join(bare)) in _TIMED:
+        found = _MEANING_OF["".join(bare)]
+    if found in ("machine", "step") and _BRACKETS.search(heading):  # Machine (A)
+        return None
     if not bare and len(spellings[0]) > 2:
         found = "time"
     if found == "time" and _PER_PIECE.search(heading):
@@ -109,7 +134,12 @@ def meaning(heading: str) -> str | None:
 
 
 def is_total(label: str) -> bool:
-    return label == "∑" or bool(_TOTAL.search(" ".join(_words(label[:_LONGEST]))))
+    plain = " ".join(_words(label[:_LONGEST]))
+    return label == "∑" or bool(_TOTAL.search(plain)) or plain in _LOADS or is_statistic(label)
+
+
+def is_statistic(label: str) -> bool:
+    return bool(_STATISTICS.fullmatch(" ".join(_words(label[:_LONGEST]))))
 
 
 def unit_named(word: str) -> str | None:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from ossp_engine.files.options import ROLES, QuestionError
 from ossp_engine.files.tables.grid import Grid
@@ -38,6 +38,18 @@ class Column:
     @property
     def repeats(self) -> bool:
         return len(set(self.sample)) < len(self.sample)
+
+    @property
+    def is_count(self) -> bool:
+        """1, 2, 3 or 1001, 1002, 1003."""
+        numbers = [int(text) for text in self.sample if text.isdecimal() and len(text) < 20]
+        return len(numbers) == len(self.sample) > 2 and all(b == a + 1 for a, b in pairwise(numbers))
+
+    @property
+    def may_be_names(self) -> bool:
+        """Part numbers are told from times by their leading zeros, or by the texts among them."""
+        is_padded = any(len(text) > 1 and text.isdecimal() and text[0] == "0" for text in self.sample)
+        return not self.repeats and (is_padded or self.kinds[Kind.TEXT] > 0 or (self.is_count and bool(self.heading)))
 
     def ignore(self, reason: str) -> None:
         self.role, self.reason = "ignore", reason
@@ -138,7 +150,7 @@ def _find_job_and_machine(grid: Grid, columns: list[Column], *, may_be_list: boo
     jobs_repeat = any(column.repeats for column in having(columns, "job") or texts[:1])
     if may_be_list and (has_time or len(numbers) == 1 or jobs_repeat):
         _give("machine", columns, meant("machine") + [step for step in meant("step") if not step.is_numeric])
-    _give("job", columns, texts)
+    _give("job", columns, texts + [column for column in columns[:1] if column in unknown and column.may_be_names])
     # With no heading to go by, names that repeat in two columns show a list of operations.
     if may_be_list and jobs_repeat and (has_time or len(numbers) <= 2):
         pairs = ((job, c) for job in having(columns, "job") for c in having(texts, None) if c.repeats)
@@ -175,11 +187,10 @@ def _find_machines(grid: Grid, columns: list[Column]) -> None:
     job = min((column.index for column in having(columns, "job")), default=0)
     doubtful = []
     for column in having(columns, None):
-        counts = [str(number) for number in range(len(column.sample) + 1)]
-        is_count = len(column.sample) > 2 and column.sample in (counts[1:], counts[:-1])
+        is_row_number = column.index < job and column.is_count and column.sample[0] in ("0", "1")
         if column.sample and not column.is_numeric:
             column.ignore("it holds dates" if column.kinds[Kind.DATE] else "it holds text")
-        elif column.meaning not in (None, "total", "time", "piecetime", "setup") or (is_count and column.index < job):
+        elif column.meaning not in (None, "total", "time", "piecetime", "setup") or is_row_number:
             column.ignore("it is no machine")
         elif grid.header is not None and not column.heading and not column.sample:
             column.ignore("it is empty")

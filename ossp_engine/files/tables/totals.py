@@ -28,15 +28,14 @@ class Tally:
                 self._counts[at] = self._counts.get(at, 0) + 1
                 self._largest[at] = max(self._largest.get(at, 0), value)
 
-    def is_summed_up_by(self, values: Sequence[float | None]) -> bool:
-        """Most of the values are the sums, as one may be out of date; or all are the means, or the maxima."""
+    def is_summed_up_by(self, values: Sequence[float | None], *, is_statistic: bool) -> bool:
+        """Whether most of the values are the sums, as one may be out of date; for a statistic, means or maxima."""
         stated = {at: value for at, value in enumerate(values) if value}
         means = {at: total / self._counts[at] for at, total in self._sums.items()}
-        sums, *others = (
-            sum(_agree(value, figures.get(at, 0)) for at, value in stated.items())
-            for figures in (self._sums, means, self._largest)
+        return not stated or any(
+            2 * sum(_agree(value, figures.get(at, 0)) for at, value in stated.items()) > len(stated)
+            for figures in ((means, self._largest) if is_statistic else (self._sums,))
         )
-        return 2 * sums > len(stated) or len(stated) in others
 
 
 def is_sum_of_columns(grid: Grid, column: int, parts: list[int]) -> bool:

@@ -53,6 +53,9 @@ class Values:
             advice = "open the workbook in a spreadsheet program and save it"
             raise InputError(f"the formula has no result: {advice}" if cell == UNCALCULATED else f"{cell} is an error")
         if kind_of(cell) == Kind.EMPTY:
+            if any(map(str.isalpha, text := label(cell))):
+                place = self._grid.place(row, column.index)
+                self._notices.setdefault(text, f"“{text}” is read as an empty cell, first in {place}.")
             return None
         if ":" in (text := label(cell)):
             raise InputError(f"“{text[:40]}” is not a number")

@@ -56,6 +56,11 @@ def test_encodings(parse, encoding):
     assert parse("# Guéret\r\n2 3\r\n" + ROWS, encoding)[0] == TIMES
 
 
+def test_a_file_of_countless_shops_is_refused(parse):
+    with pytest.raises(InputError, match="limit of 2,000 shops"):
+        parse("1 1\n5\n" * 2001, instance=1)
+
+
 def test_transpose(parse):
     assert parse("3 2\n5 4\n7 0\n9 6\n", transpose=True) == (TIMES, "")
 

@@ -56,7 +56,8 @@ def edited(data, old, new, part="xl/worksheets/sheet1.xml"):
 
 def ods_cell(kind, value, shown=""):
     name = {"float": "value", "string": "string-value"}.get(kind, f"{kind}-value")
-    return f'<table:table-cell office:value-type="{kind}" office:{name}="{value}"><text:p>{shown}</text:p></table:table-cell>'
+    attributes = f'office:value-type="{kind}" office:{name}="{value}"'
+    return f"<table:table-cell {attributes}><text:p>{shown}</text:p></table:table-cell>"
 
 
 def week_ods():

@@ -79,6 +79,7 @@ def test_spellings_of_one_shop(table, text, name):
     [
         ("Week 2\nPrinted:,2027-01-04,Page 1\n\n" + MATRIX, "“Week 2”"),
         (MATRIX + "Summe,11,10.5\n", "Row 5 “Summe” holds totals"),
+        (MATRIX + "Average,3.67,5.25\nPage:,1\n", "Row 6 “Page:” is a note"),
         (MATRIX + ",11,10.5\n", "Row 5 “11” holds totals"),
         ("Job,Saw,Mill\nA,5,7.5\nB,4,\nSubtotal,9,7.5\nC,2,3\nSubtotal,2,3\nTotal,11,10.5", "Row 6"),
         ("Job,Saw,Mill,Total\nA,5,7.5,12.5\nB,4,,4\nC,2,3,5\nTotal,11,10.5,21.5\n", "Column D “Total” is ignored"),
@@ -108,7 +109,18 @@ def test_names_stay_as_typed(table):
     assert content(project) == (["Press (H)", "101"], {"=1+1": (1, 2), "007": (3, 4), "'tis": (5, 6), "Total": (2, 2)})
 
 
+def test_machines_are_not_mistaken_for_other_headings(table):
+    names = ["Machine D", "Machine H", "Machine (2)", "Finish", "Load station", "Release press", "N", "Setup"]
+    assert content(table(f"Job,{','.join(names)}\nA{',1' * len(names)}\n"))[0] == names
+
+
+def test_a_job_named_total_is_kept_unless_it_holds_the_sums(table):
+    for times in ("5,7.5", "2,3", "11,2"):
+        assert "Total" in content(table(f"{MATRIX}Total,{times}\n"))[1]
+
+
 def test_tables_without_names(table):
+    assert content(table("Widget,Saw\n0041,5\n0077,6\n")) == (["Saw"], {"0041": (5,), "0077": (6,)})
     assert content(table("5,7,9\n4,,6\n")) == (["M1", "M2", "M3"], {"J1": (5, 7, 9), "J2": (4, None, 6)})
     assert content(table(BODY)) == (["M1", "M2"], SHOP[1])
     assert content(table(",10,20\n" + BODY)) == (["10", "20"], SHOP[1])
