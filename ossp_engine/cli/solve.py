@@ -4,6 +4,7 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ossp_engine import InputError, Run, solve, write
 from ossp_engine.cli import console
@@ -32,25 +33,33 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--solver", choices=list(SOLVERS), default="auto", help="the method (default: auto)")
     for name, (_, placeholder, text) in _NUMBERS.items():
         parser.add_argument("--" + name.replace("_", "-"), metavar=placeholder, help=text)
+    parser.add_argument(
+        "--keep-improving",
+        action="store_true",
+        help="go on from the last run of a solved file, with its weight unless another is given",
+    )
     parser.add_argument("--output", metavar="FILE", help=f"write the shop with this one run ({', '.join(WRITERS)})")
     add_output_options(parser)
     add_setting_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
-    numbers = {
+    options: dict[str, Any] = {
         name: flag_value(name, text, setting)
         for name, (setting, _, _) in _NUMBERS.items()
         if (text := getattr(arguments, name)) is not None
     }
     settings = chosen_settings(arguments, arguments.solver)
     project = read_input(arguments)
+    if arguments.keep_improving:
+        last = _run_to_improve(arguments, project.runs)
+        options = {"weight": last.weight, "start_from": last} | options
     if arguments.output is not None:
         require_writable(arguments.output)
     # Ctrl+C stays harmless until the result is safe.
     with stop_on_interrupt() as stop:
         with naming(arguments.input), progress_bar() as draw:
-            solved = solve(project.shop, arguments.solver, settings=settings, on_progress=draw, stop=stop, **numbers)
+            solved = solve(project.shop, arguments.solver, settings=settings, on_progress=draw, stop=stop, **options)
         console.tell_notices(notice for notice in solved.notices if notice not in project.notices)
         try:
             if arguments.output is not None:
@@ -58,6 +67,15 @@ def run(arguments: Namespace) -> int:
         finally:
             console.show(describe(solved))
     return 0
+
+
+def _run_to_improve(arguments: Namespace, runs: tuple[Run, ...]) -> Run:
+    if not SOLVERS[arguments.solver].builds_on_plans:
+        able = " or ".join(name for name, method in SOLVERS.items() if method.builds_on_plans)
+        raise InputError(f"--keep-improving needs the method {able}: {arguments.solver} always starts afresh.")
+    if not runs:
+        raise InputError(f"{arguments.input} holds no run to improve. Solve it first, with --output.")
+    return runs[-1]
 
 
 def _save(arguments: Namespace, solved: Run) -> None:

@@ -7,6 +7,7 @@ from functools import cached_property
 from math import gcd
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ossp_engine.kernels.arrays import NEVER, NOT_PINNED, Ints, IntTable, ShopArrays
 from ossp_engine.model.pin_checks import Pin, pins_by_job
@@ -137,14 +138,18 @@ class Instance:
 
     def order(self, plan: Plan) -> Ints:
         """The free operations in the order of an earlier plan, matched by name; new ones come last."""
+        free = self.arrays.free
+        return free[np.argsort(self.starts_in(plan)[free], kind="stable")]
+
+    def starts_in(self, plan: Plan) -> NDArray[np.float64]:
+        """Each operation's start in an earlier plan, in the shop's unit and matched by name; NaN for a new one."""
         jobs = {job.name: index for index, job in enumerate(plan.shop.jobs)}
         machines = {machine.name: index for index, machine in enumerate(plan.shop.machines)}
         known = np.full((len(jobs) + 1, len(machines) + 1), np.nan)
         known[:-1, :-1] = np.array(plan.start, np.float64)
         rows = np.array([jobs.get(job.name, -1) for job in self.shop.jobs])
         columns = np.array([machines.get(machine.name, -1) for machine in self.shop.machines])
-        free = self.arrays.free
-        return free[np.argsort(known[rows[self.arrays.job[free]], columns[self.arrays.machine[free]]], kind="stable")]
+        return np.asarray(known[rows[self.arrays.job], columns[self.arrays.machine]])
 
 
 def _ticks(rows: Iterable[Row]) -> IntTable:

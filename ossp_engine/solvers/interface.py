@@ -23,7 +23,8 @@ class Solver:
 
     `kernels` names the modules of `ossp_engine.kernels` to compile beforehand. `time_limit` applies when the
     user gives neither a limit nor an iteration budget; None leaves the end to the method's own rule.
-    `refuse` raises `InputError` for a shop that the method cannot take.
+    `refuse` raises `InputError` for a shop that the method cannot take. Only a method that `builds_on_plans`
+    makes use of `start_from`.
     """
 
     name: str
@@ -33,5 +34,6 @@ class Solver:
     kernels: tuple[str, ...] = ()
     settings: type[Settings] = Settings
     finds_front: bool = True
+    builds_on_plans: bool = False
     time_limit: float | None = None
     refuse: Callable[[Shop], None] | None = None

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from math import inf
 from threading import Event
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from ossp_engine.model.shop import Shop
 from ossp_engine.model.validation import require_valid
 from ossp_engine.solvers.bridging import gaps_to_bridge
 from ossp_engine.solvers.compiling import compile_kernels, is_compiled
+from ossp_engine.solvers.continuing import keep_proofs, no_worse_than, plans_to_start_from
 from ossp_engine.solvers.interface import NoPlanError, SearchFunction, Solver
 from ossp_engine.solvers.registry import find_solver
 from ossp_engine.solvers.settings import Setting
@@ -32,6 +34,8 @@ THREADS = Setting("Threads", 1, 1, 256)
 ITERATIONS = Setting("Iterations", 1, 1, 10**14)
 
 _REPORT_SECONDS = 0.1
+_STEADYING_SHARE = 0.1
+_STEADYING_SECONDS = 1.0
 
 
 def solve(
@@ -44,7 +48,7 @@ def solve(
     threads: int | None = None,
     iterations: int | None = None,
     settings: Mapping[str, float] | None = None,
-    start_from: Iterable[Plan] = (),
+    start_from: Run | Iterable[Plan] = (),
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Run:
@@ -52,7 +56,9 @@ def solve(
 
     With a makespan `weight` from 0 to 1 the run holds one plan, and without one the front; a method that finds
     no front uses 0.5. `iterations` replaces the clock as the budget, so that a run repeats exactly.
-    `start_from` are earlier plans to build on, of this shop or an edit of it. `on_progress` is called on the
+    `start_from` are earlier plans to build on, of this shop or an edit of it: `auto` and `exact` return nothing
+    worse, and among equal plans the one that moves least from the first. Given a run, they also keep its bound
+    where shop and weight are the same. `on_progress` is called on the
     caller's thread about ten times a second. Setting `stop` ends the search and keeps its best plans.
 
     Raises `InputError` for a shop or an option that cannot be used, and `NoPlanError` if no plan was found.
@@ -83,7 +89,11 @@ def solve(
     from ossp_engine.solvers.instance import Instance
     from ossp_engine.solvers.search import Search
 
+    earlier = plans_to_start_from(start_from) if method.builds_on_plans else ()
     began = time.perf_counter()
+    deadline = began + (time_limit or inf)
+    if earlier and time_limit:
+        time_limit -= min(_STEADYING_SHARE * time_limit, _STEADYING_SECONDS)
     instance = Instance.of(shop)
     search = Search(
         instance=instance,
@@ -94,15 +104,21 @@ def solve(
         time_limit=time_limit,
         iterations=iterations,
         settings=chosen_settings,
-        start_from=tuple(start_from),
+        start_from=earlier,
         began=began,
         stop=stop,
         notices=notices,
     )
+    if earlier and isinstance(start_from, Run):
+        keep_proofs(start_from, search)
     run = _supervise(method, search_function, search, on_progress)
     if not run.plans:
         cause = "before it was stopped" if stop.is_set() else "in the time given"
         raise NoPlanError(f"{method.label} found no plan {cause}.")
+    if earlier:
+        from ossp_engine.solvers.steadying.steadier import steadied
+
+        run = steadied(no_worse_than(earlier, run), search, deadline)
     if faults := check(run):
         raise RuntimeError("\n".join([f"{method.label} made a plan that breaks the rules:", *summarise(faults)]))
     return run

@@ -15,5 +15,6 @@ SOLVER = Solver(
     summary="The best choice for any shop: a first plan at once, improved for as long as you allow.",
     load=_load,
     kernels=("dispatching", "list_search", "job_ranking", "decoding"),
+    builds_on_plans=True,
     time_limit=10,
 )

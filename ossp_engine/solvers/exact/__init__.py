@@ -16,5 +16,6 @@ SOLVER = Solver(
     summary="Proves that no better plan exists. Meant for small shops; on larger ones Automatic finds better plans.",
     load=_load,
     kernels=auto.SOLVER.kernels,
+    builds_on_plans=True,
     time_limit=60,
 )
