@@ -134,6 +134,7 @@ class _Reader:
         page = self._pages[layout.PROCESSING]
         if len(page.others) > limits.MAX_MACHINES or len(page.rows) > limits.MAX_JOBS + 1:
             page.refuse(page.header, 0, f"the limits are {limits.MAX_JOBS:,} jobs and {limits.MAX_MACHINES} machines")
+        self._drop_remarks(page)
         if layout.TOTAL in page.columns:
             self.notices.append(f"{page.place(page.header, page.columns[layout.TOTAL])}: the totals are left out.")
         for index, (column, header) in enumerate(page.others.items()):
@@ -155,6 +156,19 @@ class _Reader:
             for header in (layout.JOB, layout.DUE, layout.RELEASE, layout.WEIGHT):
                 self._note(page, row, header, "name" if header == layout.JOB else header.lower(), index)
 
+    def _listed_machines(self) -> set[str]:
+        page = self._pages[layout.MACHINES]
+        return {fold(page.read(row, layout.MACHINE, cell_text) or "") for row in page.rows}
+
+    def _drop_remarks(self, page: Page) -> None:
+        """A column of nothing but words is no machine, unless it is listed as one."""
+        listed = self._listed_machines()
+        for column, header in list(page.others.items()):
+            words = {page.read(row, column, values.is_words) for row in page.rows} - {None}
+            if words == {True} and fold(layout.machine_of(header)) not in listed:
+                del page.others[column]
+                self.notices.append(f"{page.place(page.header, column)}: “{header}” holds no times and is left out.")
+
     def _are_totals(self, times: list[float | None]) -> bool:
         sums = (sum(job["processing"][machine] or 0 for job in self._jobs) for machine in range(len(times)))
         return len(self._jobs) > 1 and all(isclose(time or 0, total) for time, total in zip(times, sums, strict=True))
@@ -169,7 +183,7 @@ class _Reader:
                 self._note(page, row, header, field, machine=index)
             self._machines[index]["resumable"] = bool(page.read(row, layout.RESUMABLE, values.yes_or_no))
         # Any header makes a machine, so one that was meant as something else must not pass unseen.
-        listed = {fold(page.read(row, layout.MACHINE, cell_text) or "") for row in page.rows}
+        listed = self._listed_machines()
         names = [machine["name"] for machine in self._machines]
         if 0 < len(unlisted := [name for name in names if fold(name) not in listed]) < len(names):
             self.notices.append(f"Read as machines, though not on the sheet {layout.MACHINES}: {', '.join(unlisted)}.")

@@ -11,6 +11,7 @@ from ossp_engine.model.clock import DAY_NAMES, DAYS, MINUTES_PER_DAY, SECONDS_PE
 from ossp_engine.model.problems import InputError
 
 _YES, _NO = ("yes", "y", "true", "x", "1"), ("no", "n", "false", "0", "-", "")
+_DAY_ZERO = date(1899, 12, 30)
 _UNITS = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour"}
 
 
@@ -27,12 +28,19 @@ def number(cell: Cell, unit: str) -> float | None:
     return int(cell) if cell % 1 == 0 and abs(cell) < 2**53 else float(f"{cell:.15g}")
 
 
+def is_words(cell: Cell) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell)) and not cell.strip()[0].isdigit()
+
+
 def moment(cell: Cell, clock: Clock | None, unit: str, is_end: bool = False) -> float | None:
     """A date, or a number of units from time 0."""
     if clock and isinstance(cell, time):
         raise InputError(f"{cell_text(cell)} is a time of day, and needs its date")
     if not isinstance(cell, date) and not (isinstance(cell, str) and not cell.strip().isdigit() and is_date(cell)):
-        return number(cell, unit)
+        value = number(cell, unit)
+        if clock and value and _may_be_date(value, clock):
+            raise InputError(f"{cell_text(cell)} may be a date that lost its format: format or type it as a date")
+        return value
     if clock is None:
         raise InputError(f"a date needs the date of time 0: fill in {layout.START} on the sheet {layout.SETTINGS}")
     return clock.time_at(wall_clock(cell, is_end))
@@ -81,6 +89,12 @@ def unit_name(cell: Cell) -> str:
     if unit not in SECONDS_PER_UNIT:
         raise InputError(f"“{cell_text(cell)}” is not second, minute or hour")
     return unit
+
+
+def _may_be_date(value: float, clock: Clock) -> bool:
+    """Whether a spreadsheet would show the number as a date in the years around the start."""
+    days_after_start = value - (clock.start.date() - _DAY_ZERO).days
+    return clock.start.year > layout.FIRST_YEAR and -365 < days_after_start < 3 * 365
 
 
 def _day(word: str) -> int:

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 from python_calamine import CalamineWorkbook
 
-from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, write
+from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, read, write
 from ossp_engine.cli import main
 
 SHOP = Shop(
@@ -91,3 +91,11 @@ def test_the_template_never_replaces_a_file(tmp_path):
     write(path, SHOP)
     assert main(["template", str(path)]) == 2
     assert len(cells(path)["Processing"]) == 3
+
+
+def test_convert_goes_to_a_workbook_and_back_and_a_plan_opens_as_its_shop(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("shop.json", SHOP)
+    write("plan.xlsx", run_for(SHOP))
+    assert main(["convert", "shop.json", "shop.xlsx"]) == main(["convert", "shop.xlsx", "back.json"]) == 0
+    assert read("back.json").shop == read("plan.xlsx").shop == SHOP

@@ -158,6 +158,7 @@ def test_the_template_is_filled_in_by_hand():
         ("Processing_A3", "", "is empty"),
         ("Processing_D2", "03/04/2027", "may mean"),
         ("Processing_D2", date(1900, 3, 30), "format the cell"),
+        ("Processing_D2", 46391.0, "lost its format"),
         ("Processing_H2", 4.0, "no header"),
         ("Machines_A2", "Lahte", "no machine “Lahte”"),
         ("Machines_A3", "Lathe", "already given in row 2"),
@@ -183,9 +184,10 @@ def test_a_fault_names_its_sheet_and_cell(cell, value, cause):
 
 def test_what_is_passed_over_is_reported():
     cells = {"Processing_A4": "Total", "Processing_B4": 50.0, "Processing_C4": 12.5, "Stops_D1": "Reason"}
+    cells |= {"Processing_G1": "Remark", "Processing_G2": "rush"}
     project = read_sheets([*typed(WEEK, **cells), Sheet("Notes", [["x"]])])
     assert project.shop == WEEK
-    assert all(word in " ".join(project.notices) for word in ("totals row", "Reason", "Notes"))
+    assert all(word in " ".join(project.notices) for word in ("totals row", "Reason", "Remark", "Notes"))
 
 
 def test_a_half_finished_shop_comes_back_to_be_mended():
