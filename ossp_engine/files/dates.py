@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from ossp_engine.files.date_words import FILLERS, MONTHS, WEEKDAYS
 from ossp_engine.model.problems import InputError
@@ -67,6 +68,7 @@ def moment_of(day: date | datetime, *, is_end: bool) -> datetime:
     return datetime.combine(day, time()) + timedelta(days=is_end and day < date.max)
 
 
+@lru_cache(maxsize=4096)
 def _readings(text: str) -> dict[str, date]:
     """The date under each order that the text fits; under "" if the text itself shows the order."""
     if len(text) > _LONGEST:

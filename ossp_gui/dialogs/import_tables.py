@@ -54,7 +54,8 @@ class _Cells(QAbstractTableModel):
         if role == _Role.BackgroundRole and (is_heading or (row, column) in self._findings.faulty_cells):
             colour = theme.accent_colour() if is_heading else theme.error_colour()
             return theme.blend(palette.color(QPalette.ColorRole.Base), colour, 0.15 if is_heading else 0.35)
-        is_skipped = (row < self._grid.first and not is_heading) or row in self._findings.skipped_rows
+        is_in_body = self._grid.first <= row < (self._grid.end or row + 1)
+        is_skipped = not (is_in_body or is_heading) or row in self._findings.skipped_rows
         if role == _Role.ForegroundRole and (is_skipped or column not in self._used):
             return palette.color(QPalette.ColorRole.PlaceholderText)
         if role == _Role.FontRole and (is_heading or is_skipped):

@@ -16,13 +16,14 @@ _JOB_FACTS = {"due", "release", "weight"}
 
 @dataclass(frozen=True)
 class Grid:
-    """`header` is the index of the row of headings, if there is one; the body begins at row `first`."""
+    """`header` is the index of the row of headings, if there is one; the body runs from row `first` to `end`."""
 
     rows: list[list[Cell]]
     is_turned: bool = False
     header: int | None = None
     first: int = 0
     notices: tuple[str, ...] = ()
+    end: int | None = None
 
     @property
     def width(self) -> int:
@@ -32,7 +33,11 @@ class Grid:
     def body(self) -> list[int]:
         """The rows below the headings that hold anything, less the headings that each printed page repeats."""
         repeated = None if self.header is None else self.rows[self.header]
-        return [at for at, row in enumerate(self.rows) if at >= self.first and row != repeated and _is_filled(row)]
+        return [
+            at
+            for at, row in enumerate(self.rows[: self.end])
+            if at >= self.first and row != repeated and _is_filled(row)
+        ]
 
     @cached_property
     def headings(self) -> list[str]:
@@ -64,8 +69,23 @@ def upright_grid(sheet: Sheet, header: int | None) -> Grid:
     if header is not None and not 0 <= header <= len(sheet.rows):
         raise InputError(f"There is no row {header} to take headings from: the table has {len(sheet.rows)} rows.")
     if header is None:
-        return _with_header(Grid(sheet.rows))
-    return Grid(sheet.rows, header=header - 1 if header else None, first=header)
+        return _before_next_table(_with_header(Grid(sheet.rows)))
+    return _before_next_table(Grid(sheet.rows, header=header - 1 if header else None, first=header))
+
+
+def _before_next_table(grid: Grid) -> Grid:
+    """Another table begins where, after an empty row, headings stand under numbers and over numbers."""
+    for above, row, below in zip(grid.body, grid.body[1:], grid.body[2:], strict=False):
+        if row == above + 1 or _is_filled(grid.rows[row - 1]) or Kind.NUMBER in map(kind_of, grid.rows[row]):
+            continue
+        texts = {
+            label(cell)
+            for upper, cell, lower in zip(grid.rows[above], grid.rows[row], grid.rows[below], strict=True)
+            if kind_of(cell) == Kind.TEXT and kind_of(upper) == kind_of(lower) == Kind.NUMBER
+        }
+        if len(texts) > 1:
+            return replace(grid, end=row, notices=(f"Another table begins in row {row + 1} and is skipped.",))
+    return grid
 
 
 def oriented(grid: Grid, options: ReadOptions) -> Grid:
@@ -92,7 +112,13 @@ def oriented(grid: Grid, options: ReadOptions) -> Grid:
             "transpose",
             "Give --no-transpose for a row, or --transpose for a column.",
         )
-    return replace(grid, notices=("No heading says which way round the table is: each row is read as a job.",))
+    return replace(
+        grid,
+        notices=(
+            *grid.notices,
+            "No heading says which way round the table is: each row is read as a job.",
+        ),
+    )
 
 
 def _turned(grid: Grid, *notices: str) -> Grid:
@@ -102,7 +128,7 @@ def _turned(grid: Grid, *notices: str) -> Grid:
     end = max(full, default=top) + 1
     notes = [row for row in grid.body if row >= end]
     rows = [row if top <= at < end else [""] * grid.width for at, row in enumerate(grid.rows)]
-    notices += tuple(f"{grid.row_name(row)} holds no times and is skipped." for row in notes[:3])
+    notices += grid.notices + tuple(f"{grid.row_name(row)} holds no times and is skipped." for row in notes[:3])
     return _with_header(Grid([list(column) for column in zip(*rows, strict=True)], True, notices=notices))
 
 
@@ -121,7 +147,8 @@ def _with_header(grid: Grid) -> Grid:
         )
         for at in wide
     }
-    header = max(wide, key=lambda at: scores[at], default=None)
+    plain = (at for at in wide if at + 1 in with_numbers and at not in with_numbers and _names_jobs(filled[at]))
+    header = next(plain, max(wide, key=lambda at: scores[at], default=None))
     if header is None:
         return grid
     if not scores[header][0]:
@@ -138,6 +165,10 @@ def _with_header(grid: Grid) -> Grid:
         if below.keys() - filled[header].keys() and min(filled[header]) not in below:
             header += 1
     return replace(grid, header=header, first=header + 1)
+
+
+def _names_jobs(cells: dict[int, Cell]) -> bool:
+    return any(meaning(text) == "job" and not text.endswith(":") for text in map(label, cells.values()))
 
 
 def _score(cells: dict[int, Cell], *, may_be_unknown: bool) -> float:

@@ -88,6 +88,7 @@ _TOTAL = re.compile(
 )
 # These count only as a whole label: Load station and Media blast are machines.
 _LOADS = ("load", "workload", "machine load", "work content")
+_CAPACITY = re.compile(r"capaci|kapazit|availab|utili[sz]|auslastung|idle\b|free\b|remaining|verfugbar|disponib")
 _STATISTICS = re.compile("average|avg|mean|mittelwert|moyenne|promedio|media|srednia|gemiddelde|max|maximum")
 _UNITS = {
     "second": "s sec secs second seconds sek sekunden secondes segundos secondi seconden сек",
@@ -136,6 +137,11 @@ def meaning(heading: str) -> str | None:
 def is_total(label: str) -> bool:
     plain = " ".join(_words(label[:_LONGEST]))
     return label == "∑" or bool(_TOTAL.search(plain)) or plain in _LOADS or is_statistic(label)
+
+
+def is_capacity(label: str) -> bool:
+    """Whether this is what planners set beside a machine's total."""
+    return bool(_CAPACITY.match(" ".join(_words(label[:_LONGEST]))))
 
 
 def is_statistic(label: str) -> bool:

@@ -17,6 +17,8 @@ Kind = Enum("Kind", "EMPTY NUMBER DATE TEXT")
 _NOTHING = ("n/a", "n.a.", "null", "none")
 _ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]?|Err:\d+|#{3,}|(?i:nan|-?inf(inity)?)")
 _AMOUNT = re.compile(r"(\d[\d.,:]*)\s*([^\W\d]+)\.?\s*")
+_BREAKS = re.compile(r"(?:[^\S ]|[\x00-\x1f\x7f])+")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"))
 # A spreadsheet counts a duration of over a day as a date early in 1900.
 _DAY_ZERO = datetime(1899, 12, 31)
@@ -36,7 +38,7 @@ def label(cell: Cell) -> str:
     text = cell_text(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return re.sub(r"[^\S ]+", " ", text).strip()
+    return text.strip() if text.isprintable() else _BREAKS.sub(" ", _COLOUR_CODE.sub("", text)).strip()
 
 
 def duration_of(cell: Cell) -> timedelta | None:

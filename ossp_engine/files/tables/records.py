@@ -6,7 +6,7 @@ from typing import Any
 from ossp_engine.files.options import QuestionError
 from ossp_engine.files.tables.cells import Faulty
 from ossp_engine.files.tables.grid import Grid
-from ossp_engine.files.tables.headings import is_statistic, is_total
+from ossp_engine.files.tables.headings import is_capacity, is_statistic, is_total
 from ossp_engine.files.tables.kinds import Kind, kind_of, label
 from ossp_engine.files.tables.roles import Column, having
 from ossp_engine.files.tables.totals import Tally
@@ -48,6 +48,7 @@ def read_records(grid: Grid, columns: list[Column], values: Values, findings: Fi
     records: list[Record] = []
     whole, section, same_job = Tally(), Tally(), Tally()
     last_with_times = max((row for row in grid.body[::-1][:500] if _has_numbers(grid, row, times)), default=0)
+    is_below_totals = False
     gap = min(set(range(last_with_times, len(grid.rows) + 1)).difference(grid.body))
     for row in grid.body:
         cells = grid.rows[row]
@@ -62,11 +63,13 @@ def read_records(grid: Grid, columns: list[Column], values: Values, findings: Fi
                 skipped = "holds no times"
         elif job.endswith(":") and not is_total(job) and sum(cell != "" for cell in cells) == 2 < len(columns):
             skipped = "is a note"
+        elif is_below_totals and is_capacity(job):
+            skipped = "belongs to the totals"
         elif _may_be_total(record, is_list, bool(having(columns, "job"))):
             # Totals that are formulas may have no result to check.
             tallies = (whole, section, same_job) if is_list else (whole, section)
             if any(tally.is_summed_up_by(numbers, is_statistic=is_statistic(job)) for tally in tallies):
-                skipped, section = "holds totals", Tally()
+                skipped, section, is_below_totals = "holds totals", Tally(), True
             elif job and not is_list:
                 findings.notices.append(f"{grid.row_name(row)} “{job}” is read as a job: its times are not the totals.")
         if skipped:
@@ -126,7 +129,8 @@ def _has_numbers(grid: Grid, row: int, times: list[Column]) -> bool:
 def _is_note(record: Record, is_stated: bool, is_list: bool, is_below: bool, is_set_off: bool) -> bool:
     """Whether a row with no times is a note or a caption, as opposed to a job with no work or a faulty one."""
     if is_list:
-        return is_set_off or not (is_stated or (record.machine and not is_below))
+        is_operation = (record.machine and (is_stated or not is_below)) or (record.job and is_stated)
+        return is_set_off or not is_operation
     return is_set_off or not is_stated or not record.job
 
 

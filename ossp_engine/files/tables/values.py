@@ -1,5 +1,6 @@
 """Reads the cells of a table as times, numbers and dates, under one decimal mark, unit and clock."""
 
+import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -16,6 +17,7 @@ from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
 from ossp_engine.model.problems import InputError
 
 _SECONDS = SECONDS_PER_UNIT | {"day": 24 * 3600}
+_DAY_NUMBER = re.compile(r"4[4-9]\d{3}([.,]\d+)?")  # the years 2020 to 2036
 
 
 class Values:
@@ -27,6 +29,12 @@ class Values:
         self._units = {c.index: self._unit_of(c) for c in having(columns, "time", "setup", "due", "release")}
         self._dated = [column for column in having(columns, "due", "release") if _holds_dates(column)]
         self.has_dates = bool(self._dated)
+        for column in having(columns, "due", "release"):
+            if column.sample and all(map(_DAY_NUMBER.fullmatch, column.sample)):
+                self._notices[f"days {column.index}"] = (
+                    f"{grid.column_name(column.index)} is read as times from the start, but looks like a spreadsheet's "
+                    "numbers for days. If these are dates, format them as dates and save the file again."
+                )
         titles = (split_unit(label(cell))[1] for row in grid.rows[: grid.header or 0] for cell in row if cell)
         timed = [self._units[column.index] for column in having(columns, "time") + having(columns, "setup")]
         self._stated = options.unit or next(filter(None, timed), None) or next(filter(None, titles), None)

@@ -39,7 +39,7 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
         xml = part(target[1:])
         size += len(xml) + _size_of_text(xml, lengths)
         require_unpacked(size)
-        require_extent(0, xml.count("<c") + xml.count("<row"))
+        require_extent(xml.count("</c></row>"), xml.count("<c") + xml.count("<row"))
         surveys[sheet["name"]], cells = _survey(xml, digits, "fullCalcOnLoad" in workbook, cells)
     return surveys
 

@@ -88,6 +88,10 @@ def test_spellings_of_one_shop(table, text, name):
         (",Job,Saw,Mill\n0,A,5,7.5\n1,B,4,\n2,C,2,3\n", "Column A is ignored"),
         ("Plan\nMachine,A,B,C\nSaw,5,4,2\nMill,7.5,,3\nTotal,12.5,4,5\n\nA note\n", "each column is read as a job"),
         ("Job,Saw (min),Mill (h)\nA,5,0.125\nB,4,\nC,2,0.05\n", "hours are turned into minutes"),
+        ("Job,Machine,Time\n,,(net)\n" + OPERATIONS, "Row 2 “(net)” holds no times"),
+        ("Job,Saw,Mill,Due\nA,5,7.5,46412\nB,4,,46415\nC,2,3,", "numbers for days"),
+        (MATRIX + "Total,11,10.5\nCapacity,480,480", "belongs to the totals"),
+        (MATRIX + "\nMachine,Available,Unavailable\nSaw,100,5\n", "Another table begins in row 6"),
         (OPERATIONS, "no headings"),
         ("Job,Machine,Time\nA,Saw,2\nA,Mill,7.5\nA,saw,3\nB,Saw,4\nC,Saw,2\nC,Mill,3\nTotal,,21.5", "times are added"),
         (
