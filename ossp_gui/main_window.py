@@ -13,6 +13,7 @@ from ossp_gui.document import Document
 from ossp_gui.editors.editor_panel import EditorPanel
 from ossp_gui.features.autosave import Autosave
 from ossp_gui.features.chart_pictures import add_chart_pictures
+from ossp_gui.features.comparing import Comparing
 from ossp_gui.features.dropping import Dropping
 from ossp_gui.features.editing import Editing
 from ossp_gui.features.exporting import Exporting
@@ -22,6 +23,7 @@ from ossp_gui.features.help import Help
 from ossp_gui.features.layout_memory import LayoutMemory
 from ossp_gui.features.model_file import add_model_file
 from ossp_gui.features.navigation import Navigation
+from ossp_gui.features.printing import Printing
 from ossp_gui.features.recent_files import RecentFiles
 from ossp_gui.features.recovery import Recovery
 from ossp_gui.features.runs import Runs
@@ -70,6 +72,8 @@ class MainWindow(QMainWindow):
         self.navigation = Navigation(self)
         self.solving = Solving(self)
         self.runs = Runs(self)
+        self.comparing = Comparing(self)
+        self.printing = Printing(self)
         add_generated_shops(self)
         self.studies = Studies(self)
         self.help = Help(self)

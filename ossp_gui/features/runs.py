@@ -1,23 +1,30 @@
-"""Keeps the results in step with the document, and lets the planner go back to an earlier run."""
+"""Keeps the results in step with the document, and lets the planner name runs and go back to one."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QComboBox, QLabel
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QInputDialog, QLabel, QToolButton
 
 from ossp_engine import Progress, Run
-from ossp_engine.model.units import format_number
+from ossp_engine.model.clock import format_moment
 from ossp_engine.solvers.registry import SOLVERS
+from ossp_gui.charts.wording import duration
 from ossp_gui.dialogs.messages import ask
 
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
 
 
+def run_title(run: Run) -> str:
+    """Its name, or else its method."""
+    return " ".join(run.name.split()) or (SOLVERS[run.solver].label if run.solver in SOLVERS else run.solver)
+
+
 def describe(run: Run) -> str:
-    method = run.name or (SOLVERS[run.solver].label if run.solver in SOLVERS else run.solver)
-    return f"{method}: finish {format_number(run.plan.makespan)}, tardiness {format_number(run.plan.tardiness)}"
+    finish, tardiness = format_moment(run.plan.makespan, run.shop.clock), duration(run.plan.tardiness, run.shop)
+    return f"{run_title(run)}: finish {finish}, tardiness {tardiness}"
 
 
 class Runs(QObject):
@@ -28,15 +35,20 @@ class Runs(QObject):
         self.box.setAccessibleName("Run")
         self.box.setToolTip("Every run is kept and saved with the shop. Choose the one to show.")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.box.setMinimumWidth(340)
+        self.box.setMinimumWidth(480)
         window.statusBar().addPermanentWidget(QLabel("Run"))
         window.statusBar().addPermanentWidget(self.box)
         menu = window.menus["Plan"]
         menu.addSeparator()
         self.previous = window.command(menu, "Show the &previous run", lambda: self._step(-1), "Alt+Left")
         self.next = window.command(menu, "Show the &next run", lambda: self._step(1), "Alt+Right")
+        self.rename = window.command(menu, "Na&me this run…", self._rename, "Ctrl+Shift+N", tip="Name this run")
+        self.rename.setIconText("Name…")
         self.restore = window.command(menu, "&Restore the shop of this run", self._restore)
         self.delete = window.command(menu, "&Delete this run…", self._delete)
+        self.box.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.box.addActions([self.rename, self.restore, self.delete])
+        self.add_button(self.rename)
 
         self.box.activated.connect(self._document.show_run)
         self._document.replaced.connect(lambda: window.results.show_run(None))
@@ -48,6 +60,15 @@ class Runs(QObject):
         self._show_shop()
         self._show_runs()
 
+    def add_button(self, action: QAction) -> None:
+        """Beside the list of runs."""
+        button = QToolButton(autoRaise=True)
+        button.setDefaultAction(action)
+        self._window.statusBar().addPermanentWidget(button)
+
+    def labels(self) -> list[str]:
+        return [f"{number}. {describe(run)}" for number, run in enumerate(self._document.runs, 1)]
+
     def _show_shop(self) -> None:
         self._window.results.set_shop(self._document.shop)
         self._enable()
@@ -55,7 +76,7 @@ class Runs(QObject):
     def _show_runs(self) -> None:
         document = self._document
         self.box.clear()
-        self.box.addItems([f"{number}. {describe(run)}" for number, run in enumerate(document.runs, 1)])
+        self.box.addItems(self.labels())
         self.box.setCurrentIndex(-1 if document.shown is None else document.shown)
         if not self._window.solver.is_running:
             self._window.results.show_run(document.run)
@@ -73,6 +94,7 @@ class Runs(QObject):
         self.previous.setEnabled(run is not None and document.shown != 0)
         self.next.setEnabled(run is not None and document.shown != len(document.runs) - 1)
         self.restore.setEnabled(run is not None and run.shop != document.shop)
+        self.rename.setEnabled(run is not None)
         self.delete.setEnabled(run is not None)
 
     def _choose_plan(self, index: int) -> None:
@@ -81,6 +103,13 @@ class Runs(QObject):
 
     def _step(self, step: int) -> None:
         self._document.show_run(self.box.currentIndex() + step)
+
+    def _rename(self) -> None:
+        index = self.box.currentIndex()
+        run = self._document.runs[index]
+        name, is_given = QInputDialog.getText(self._window, "Name this run", f"Name of run {index + 1}:", text=run.name)
+        if is_given:
+            self._document.replace_run(index, replace(run, name=" ".join(name.split())))
 
     def _restore(self) -> None:
         if run := self._document.run:

@@ -1,0 +1,130 @@
+"""How two plans differ. They may be for different edits of a shop, so jobs are matched by name and times by date."""
+
+from math import isnan
+from typing import NamedTuple
+
+import numpy as np
+
+from ossp_engine import Plan, Shop
+from ossp_engine.model.clock import SECONDS_PER_UNIT, format_moment
+from ossp_engine.model.units import DECIMALS, format_number
+from ossp_gui.charts.timeline import Timeline
+from ossp_gui.charts.wording import duration
+
+SIDES = "A", "B"
+
+
+class Scale(NamedTuple):
+    """Turns one shop's times into another's."""
+
+    factor: float = 1
+    offset: float = 0
+
+    @classmethod
+    def between(cls, source: Shop, target: Shop) -> "Scale":
+        if not (source.clock and target.clock):
+            return cls()
+        unit = SECONDS_PER_UNIT[target.clock.unit]
+        lead = (source.clock.start - target.clock.start).total_seconds()
+        return cls(SECONDS_PER_UNIT[source.clock.unit] / unit, lead / unit)
+
+    def moment(self, time: float) -> float:
+        return self.factor * time + self.offset
+
+    def back(self, time: float) -> float:
+        return (time - self.offset) / self.factor
+
+
+class Difference(NamedTuple):
+    """`change` is B less A, of a figure that is better when lower; None where one side lacks the figure."""
+
+    label: str
+    first: str
+    second: str
+    change: float | None
+    change_text: str
+
+    @property
+    def better(self) -> str:
+        if self.change is None:
+            return ""
+        return SIDES[self.change < 0] if self.change else "Same"
+
+
+class Comparison:
+    """`scales` turn each side's times into A's."""
+
+    def __init__(self, first: Plan, second: Plan) -> None:
+        self.timelines = Timeline(first), Timeline(second)
+        self.scales = Scale(), Scale.between(second.shop, first.shop)
+        self._shops = first.shop, second.shop
+
+    def figures(self) -> list[Difference]:
+        plans = [timeline.plan for timeline in self.timelines]
+        late = [int(np.count_nonzero(timeline.late_by)) for timeline in self.timelines]
+        counts = [f"{count:,} of {len(shop.jobs):,}" for count, shop in zip(late, self._shops, strict=True)]
+        return [
+            self._moments("Finish time", *(plan.makespan for plan in plans)),
+            self._durations("Tardiness", *(plan.tardiness for plan in plans)),
+            Difference("Late jobs", counts[0], counts[1], late[1] - late[0], _signed(late[1] - late[0], None)),
+            self._durations("Longest delay", *(float(line.late_by.max(initial=0)) for line in self.timelines)),
+        ]
+
+    def job_ends(self) -> list[Difference]:
+        first, second = ({job.name: index for index, job in enumerate(shop.jobs)} for shop in self._shops)
+        return [self._job_end(name, first.get(name), second.get(name)) for name in first | second]
+
+    def verdict(self) -> str:
+        finish, tardiness = (figure.better for figure in self.figures()[:2])
+        if finish == tardiness == "Same":
+            return "A and B are equal in finish time and tardiness."
+        if {finish, tardiness} == set(SIDES):
+            return f"A trade-off: {finish} finishes sooner, {tardiness} has less tardiness."
+        gains = [
+            gain for gain, side in (("finishes sooner", finish), ("has less tardiness", tardiness)) if side != "Same"
+        ]
+        return f"{tardiness if finish == 'Same' else finish} is better: it {' and '.join(gains)}."
+
+    def shop_changes(self) -> str:
+        """Empty if both plans are for the same shop."""
+        first, second = self._shops
+        if first == second:
+            return ""
+        changes = []
+        for kind, before, after in ("job", first.jobs, second.jobs), ("machine", first.machines, second.machines):
+            old, new = ({item.name: item for item in items} for items in (before, after))
+            changed = [name for name in old if name in new and old[name] != new[name]]
+            for names, what in (new.keys() - old, "added"), (old.keys() - new, "removed"), (changed, "changed"):
+                if names:
+                    changes.append(f"{len(names):,} {kind}{'s' * (len(names) > 1)} {what}")
+        settings = {"transfer": "transfers", "clock": "clock", "shifts": "shifts", "now": "“now”"}
+        changes += [f"{word} changed" for key, word in settings.items() if getattr(first, key) != getattr(second, key)]
+        return "B was made for another edit of the shop" + (f": {', '.join(changes)}." if changes else ".")
+
+    def _job_end(self, name: str, *jobs: int | None) -> Difference:
+        ends, texts = [], []
+        for job, timeline in zip(jobs, self.timelines, strict=True):
+            ends.append(np.nan if job is None else float(timeline.finish[job]))
+            if job is None or isnan(ends[-1]):
+                texts.append("not in this run" if job is None else "no work")
+            else:
+                texts.append(format_moment(ends[-1], timeline.shop.clock) + " (late)" * bool(timeline.late_by[job]))
+        change = self.scales[1].moment(ends[1]) - ends[0]
+        return Difference(name, texts[0], texts[1], None, "") if isnan(change) else self._of(name, texts, change)
+
+    def _moments(self, label: str, *times: float) -> Difference:
+        texts = [format_moment(time, shop.clock) for time, shop in zip(times, self._shops, strict=True)]
+        return self._of(label, texts, self.scales[1].moment(times[1]) - times[0])
+
+    def _durations(self, label: str, *times: float) -> Difference:
+        texts = [duration(time, shop) for time, shop in zip(times, self._shops, strict=True)]
+        return self._of(label, texts, self.scales[1].factor * times[1] - times[0])
+
+    def _of(self, label: str, texts: list[str], change: float) -> Difference:
+        change = round(change, DECIMALS)
+        return Difference(label, texts[0], texts[1], change, _signed(change, self._shops[0]))
+
+
+def _signed(change: float, shop: Shop | None) -> str:
+    size = duration(abs(change), shop) if shop else format_number(abs(change))
+    return ("+" if change > 0 else "−") + size if change else "0"

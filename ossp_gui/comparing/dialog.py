@@ -1,0 +1,151 @@
+"""Two runs side by side: Gantt charts above; figures, job ends and fronts below."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from math import inf
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSpinBox,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ossp_engine import Run
+from ossp_gui import theme
+from ossp_gui.charts.gantt_frame import legend_entries
+from ossp_gui.charts.gantt_view import ZOOM_STEP
+from ossp_gui.charts.inks import Inks, scaled_font
+from ossp_gui.charts.key_figures import Line
+from ossp_gui.charts.legend import Legend
+from ossp_gui.charts.wording import tooltip
+from ossp_gui.comparing.comparison import SIDES, Comparison
+from ossp_gui.comparing.difference_table import DifferenceTable
+from ossp_gui.comparing.fronts import FrontsPlot, side_colour
+from ossp_gui.comparing.linked_gantts import LinkedGantts
+
+
+class CompareDialog(QDialog):
+    """Nothing done here changes the document. `pair` indexes the runs to begin with."""
+
+    def __init__(self, parent: QWidget, runs: Sequence[Run], labels: Sequence[str], pair: tuple[int, int]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Compare runs")
+        self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
+        self._runs = runs
+        self.boxes = [QComboBox() for _ in SIDES]
+        self.plans = [QSpinBox(prefix="Plan ", minimum=1) for _ in SIDES]
+        self.gantts, self.fronts = LinkedGantts(self), FrontsPlot()
+        self.figures, self.jobs = DifferenceTable("Figure"), DifferenceTable("End of job")
+        self.verdict, self.changes, self._legend = Line(), Line(), Legend()
+        self.by_job = QCheckBox("A row for each &job")
+        self._lay_out()
+        for side, (box, plan) in enumerate(zip(self.boxes, self.plans, strict=True)):
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.setAccessibleName(f"Run {SIDES[side]}")
+            plan.setAccessibleName(f"Plan of run {SIDES[side]}")
+            box.addItems(labels)
+            box.setCurrentIndex(pair[side])
+            self._offer_plans(side)
+            box.currentIndexChanged.connect(partial(self._change_run, side))
+            plan.valueChanged.connect(self._compare)
+        self.by_job.toggled.connect(self._compare)
+        self.fronts.picked.connect(lambda side, index: self.plans[side].setValue(index + 1))
+        self.gantts.job_picked.connect(self.jobs.select_label)
+        self.jobs.selectionModel().selectionChanged.connect(self._select_job)
+        self._compare()
+
+    def _lay_out(self) -> None:
+        charts = QGridLayout(upper := QWidget())
+        charts.setContentsMargins(0, 0, 0, 0)
+        for side, name in enumerate(SIDES):
+            head, label = QHBoxLayout(), QLabel(f"<b style='color:{side_colour(side).name()}'>Run {name}</b>")
+            head.addWidget(label)
+            head.addWidget(self.boxes[side], 1)
+            head.addWidget(self.plans[side])
+            charts.addLayout(head, 0, side)
+            charts.addWidget(self.gantts.charts[side], 1, side)
+            charts.setColumnStretch(side, 1)
+        charts.addLayout(self._tools(), 2, 0, 1, 2)
+        charts.setRowStretch(1, 1)
+        figures = QGridLayout(lower := QWidget())
+        figures.setContentsMargins(0, 0, 0, 0)
+        self.verdict.setFont(scaled_font(self.font(), 1.15, bold=True))
+        self.figures.setFixedHeight(
+            4 * self.figures.verticalHeader().defaultSectionSize()
+            + self.figures.horizontalHeader().sizeHint().height()
+            + 4
+        )
+        tables = QVBoxLayout()
+        for widget in self.verdict, self.changes, self.figures, self.jobs:
+            tables.addWidget(widget)
+        figures.addLayout(tables, 0, 0)
+        figures.addWidget(self.fronts, 0, 1)
+        figures.setColumnStretch(0, 3)
+        figures.setColumnStretch(1, 2)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        splitter.addWidget(upper)
+        splitter.addWidget(lower)
+        splitter.setSizes([5200, 4800])
+        QVBoxLayout(self).addWidget(splitter)
+        self.resize(self.screen().availableSize() * 0.94)
+
+    def _tools(self) -> QHBoxLayout:
+        tools, chart = QHBoxLayout(), self.gantts.charts[0]
+        tools.addWidget(self._legend, 1)
+        tools.addWidget(self.by_job)
+        for text, slot in (
+            ("Zoom &out", lambda: chart.zoom(1 / ZOOM_STEP)),
+            ("Zoom &in", lambda: chart.zoom(ZOOM_STEP)),
+            ("&Fit", chart.fit),
+            ("Close", self.reject),
+        ):
+            tools.addWidget(button := QPushButton(text, autoDefault=False))
+            button.clicked.connect(slot)
+        return tools
+
+    def _offer_plans(self, side: int) -> None:
+        run, field = self._runs[self.boxes[side].currentIndex()], self.plans[side]
+        field.blockSignals(True)
+        field.setMaximum(len(run.plans))
+        field.setSuffix(f" of {len(run.plans)}")
+        field.setValue(run.plans.index(run.plan) + 1)
+        field.setVisible(len(run.plans) > 1)
+        field.blockSignals(False)
+
+    def _change_run(self, side: int, _index: int) -> None:
+        self._offer_plans(side)
+        self.fronts.is_zoomed = False
+        self._compare()
+
+    def _compare(self) -> None:
+        choices = zip(self.boxes, self.plans, strict=True)
+        runs = [replace(self._runs[box.currentIndex()], chosen=plan.value() - 1) for box, plan in choices]
+        comparison = Comparison(runs[0].plan, runs[1].plan)
+        self.gantts.show_comparison(comparison, self.by_job.isChecked())
+        self.fronts.show_runs(runs, comparison.scales)
+        self.figures.show_rows(comparison.figures())
+        ends = comparison.job_ends()
+        self.jobs.show_rows(sorted(ends, key=lambda end: -inf if end.change is None else -abs(end.change)))
+        self.verdict.say(comparison.verdict())
+        changes = comparison.shop_changes()
+        self.changes.say(changes, theme.warning_colour())
+        self.changes.setToolTip(tooltip(*changes.split(", ")))
+        self.changes.setVisible(bool(changes))
+        charts = [chart.rows for chart in self.gantts.charts if chart.rows]
+        entries = {entry.text: entry for rows in charts for entry in legend_entries(rows, Inks.on_screen())}
+        self._legend.show_entries(list(entries.values()))
+
+    def _select_job(self) -> None:
+        rows = self.jobs.selectionModel().selectedRows()
+        if rows and self.jobs.hasFocus():
+            self.gantts.select(self.jobs.differences.rows[rows[0].row()].label)

@@ -1,0 +1,1 @@
+"""The plan on paper: Gantt pages, dispatch lists and route cards."""

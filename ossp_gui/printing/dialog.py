@@ -1,0 +1,230 @@
+"""Choose what to print, see it, and send it to a printer or a PDF file."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from time import monotonic
+
+from PySide6.QtCore import QLocale, Qt, QTimer, Signal
+from PySide6.QtGui import QPageSize
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QProgressDialog,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ossp_engine import InputError
+from ossp_gui import preferences
+from ossp_gui.charts.timeline import Timeline
+from ossp_gui.dialogs.messages import ask, tell, warn
+from ossp_gui.printing import output
+from ossp_gui.printing.gantt_pages import gantt_pages
+from ossp_gui.printing.lists import Span, dispatch_pages, route_pages
+from ossp_gui.printing.page import Page, Printout
+from ossp_gui.printing.preview import Preview
+from ossp_gui.printing.printer_choice import choose_printer
+from ossp_gui.printing.span_fields import SpanFields
+from ossp_gui.worker import Worker
+
+_BY_JOB = "Gantt chart by &job"
+_PARTS: dict[str, Callable[[Timeline, QPageSize, Span], Iterator[Page]]] = {
+    "&Gantt chart by machine": gantt_pages,
+    _BY_JOB: partial(gantt_pages, by_job=True),
+    "&Dispatch list for each machine": dispatch_pages,
+    "&Route card for each job": route_pages,
+}
+_PAPERS = {name: QPageSize.PageSizeId[name] for name in ("A4", "A3", "A2", "Letter", "Legal", "Tabloid")}
+_MANY_PAGES = 50
+_SLICE_SECONDS = 0.05
+
+
+class PrintDialog(QDialog):
+    """Fills the pages of `printout`, a few at a time so that the dialog stays alive. `path` suggests the PDF's."""
+
+    reported = Signal(str)
+
+    def __init__(
+        self, parent: QWidget, timeline: Timeline, printout: Printout, spans: dict[str, Span], path: Path
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Print or save as PDF")
+        self.printout, self._timeline, self._path = printout, timeline, path
+        self._coming: Iterator[tuple[str, Page]] = iter(())
+        self._counts: Counter[str] = Counter()
+        self._timer = QTimer(self)
+        self.parts = {text: QCheckBox(text) for text in _PARTS}
+        for text, box in self.parts.items():
+            box.setChecked(text != _BY_JOB)
+        self._part_counts = {text: QLabel(alignment=Qt.AlignmentFlag.AlignRight) for text in _PARTS}
+        self.paper = QComboBox()
+        self.paper.addItems(list(_PAPERS))
+        is_american = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+        self.paper.setCurrentText(preferences.recall("paper", "Letter" if is_american else "A4"))
+        self.time = SpanFields(spans, timeline.shop.clock)
+        self.total = QLabel(wordWrap=True)
+        self.preview = Preview(printout)
+        self.pdf_button = QPushButton("&Save as PDF…", autoDefault=False)
+        self.print_button = QPushButton("&Print…", autoDefault=False)
+        self._lay_out()
+        for signal in self.paper.currentIndexChanged, self.time.changed, *(box.toggled for box in self.parts.values()):
+            signal.connect(self._start_over)
+        self.paper.textActivated.connect(lambda name: preferences.remember(paper=name))
+        self._timer.timeout.connect(self._add_pages)
+        self.pdf_button.clicked.connect(self._save_pdf)
+        self.print_button.clicked.connect(self._look_for_printer)
+        self._start_over()
+
+    def done(self, result: int) -> None:
+        self._timer.stop()
+        super().done(result)
+
+    @property
+    def _paper(self) -> QPageSize:
+        return QPageSize(_PAPERS[self.paper.currentText()])
+
+    def _lay_out(self) -> None:
+        parts = QGridLayout()
+        for row, (text, box) in enumerate(self.parts.items()):
+            parts.addWidget(box, row, 0)
+            parts.addWidget(self._part_counts[text], row, 1)
+        parts.setColumnMinimumWidth(1, self.fontMetrics().horizontalAdvance("0,000 pages"))
+        form = self.time.layout()
+        assert isinstance(form, QFormLayout)
+        form.insertRow(0, "P&aper", self.paper)
+        close = QPushButton("Close", autoDefault=False)
+        close.clicked.connect(self.reject)
+        buttons, side = QHBoxLayout(), QVBoxLayout()
+        for button in self.print_button, self.pdf_button, close:
+            buttons.addWidget(button)
+        side.setSpacing(14)
+        side.addLayout(parts)
+        side.addWidget(self.time)
+        if self.printout.is_out_of_date:
+            side.addWidget(QLabel("<b>This plan is out of date.</b> Every page will say so.", wordWrap=True))
+        side.addStretch()
+        side.addWidget(self.total)
+        side.addLayout(buttons)
+        layout = QHBoxLayout(self)
+        layout.addLayout(side)
+        layout.addWidget(self.preview, 1)
+        self.resize(self.screen().availableSize() * 0.9)
+
+    def _start_over(self) -> None:
+        paper, span = self._paper, self.time.span
+        chosen = [text for text, box in self.parts.items() if box.isChecked() and span[0] < span[1]]
+        self._coming = ((text, page) for text in chosen for page in _PARTS[text](self._timeline, paper, span))
+        self.printout.pages.clear()
+        self._counts.clear()
+        self._timer.start()
+        self._add_pages()
+
+    def _add_pages(self) -> None:
+        deadline = monotonic() + _SLICE_SECONDS
+        for part, page in self._coming:
+            self.printout.pages.append(page)
+            self._counts[part] += 1
+            if monotonic() > deadline:
+                break
+        else:
+            self._timer.stop()
+        for text, label in self._part_counts.items():
+            label.setText(_pages(self._counts[text]) if self._counts[text] else "")
+        self.total.setText(self._summary())
+        for button in self.pdf_button, self.print_button:
+            button.setEnabled(bool(self.printout.pages) and not self._timer.isActive())
+        self.preview.refresh()
+
+    def _summary(self) -> str:
+        begin, end = self.time.span
+        if self._timer.isActive():
+            return "Counting the pages…"
+        if self.printout.pages:
+            return f"{_pages(len(self.printout.pages))} in all"
+        if not any(box.isChecked() for box in self.parts.values()):
+            return "Tick what you want to print."
+        return "No work is planned in this time." if begin < end else "“Until” must be after “From”."
+
+    def _save_pdf(self) -> None:
+        name, _ = QFileDialog.getSaveFileName(self, "Save as PDF", str(self._path), "PDF files (*.pdf)")
+        if not name:
+            return
+        path = Path(name)
+        if path.suffix.lower() != ".pdf":
+            path = path.with_name(f"{path.name}.pdf")
+            if path.exists() and not ask(self, "Save as PDF", f"{path.name} already exists.", "Replace"):
+                return
+        count = len(self.printout.pages)
+        try:
+            if self._with_progress(count, partial(output.save_pdf, self.printout, self._paper, path)):
+                self._finish(f"Saved {_pages(count)} as {path}")
+        except InputError as error:
+            warn(self, "The PDF was not saved", f"{path}: {error}")
+
+    def _look_for_printer(self) -> None:
+        self.print_button.setEnabled(False)
+        self.total.setText("Looking for printers…")
+        # The worker belongs to the window, which waits for it, since this dialog may be closed first.
+        self._search = Worker(lambda _: output.printer_trouble(), self.parent() or self)
+        self._search.finished.connect(self._print)
+        self._search.start()
+
+    def _print(self) -> None:
+        trouble = self._search.result
+        if not self.isVisible():
+            return
+        self._add_pages()
+        if trouble:
+            tell(self, "Print", f"{trouble}\n\nUse Save as PDF, and print the file on a PC that has a printer.")
+        elif self.print_button.isEnabled():
+            self._print_on_chosen_printer()
+
+    def _print_on_chosen_printer(self) -> None:
+        choice = choose_printer(self, self.printout, self._paper)
+        if choice is None:
+            return
+        printer, indices = choice
+        if len(indices) > _MANY_PAGES and not ask(self, "Print", f"This will print {_pages(len(indices))}.", "Print"):
+            return
+        try:
+            if self._with_progress(
+                len(indices), partial(output.print_pages, self.printout, indices, printer, printer.abort)
+            ):
+                self._finish(f"Sent {_pages(len(indices))} to the printer")
+        except InputError as error:
+            warn(self, "The plan was not printed", str(error))
+
+    def _with_progress(self, count: int, work: Callable[[output.GoOn], bool]) -> bool:
+        progress = QProgressDialog(f"Making {_pages(count)}…", "Cancel", 0, count, self, autoReset=False)
+        progress.setWindowTitle(self.windowTitle())
+        progress.setWindowModality(Qt.WindowModality.ApplicationModal)
+        progress.show()
+
+        def go_on(done: int) -> bool:
+            progress.setValue(done)
+            QApplication.processEvents()
+            return not progress.wasCanceled()
+
+        try:
+            return work(go_on)
+        finally:
+            progress.close()
+            progress.deleteLater()
+
+    def _finish(self, message: str) -> None:
+        self.reported.emit(message)
+        self.accept()
+
+
+def _pages(count: int) -> str:
+    return "1 page" if count == 1 else f"{count:,} pages"

@@ -1,0 +1,160 @@
+"""The Gantt chart over a grid of pages, in black and white, with every bar named."""
+
+from collections.abc import Iterator
+from copy import copy
+from functools import partial
+from math import ceil
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QPageSize, QPainter, QPen
+
+from ossp_gui.charts.gantt_frame import legend_entries
+from ossp_gui.charts.gantt_painting import GanttPainting
+from ossp_gui.charts.legend import Entry, paint_legend
+from ossp_gui.charts.stops import visible_stops, working_pieces
+from ossp_gui.charts.timeline import Rows, Timeline, Viewport
+from ossp_gui.printing.bar_tags import TAG_GAP, spread, tags_for
+from ossp_gui.printing.lettering import SMALL, STRONG, one_line
+from ossp_gui.printing.lists import Span, span_text
+from ossp_gui.printing.page import INKS, Page, body_of, rule, sheet_size
+from ossp_gui.printing.time_slices import TimeSlicer
+
+_LOWEST_ROW, _TALLEST_ROW = 44, 88
+_ABOVE_BAR, _TAG_LANE = 6, 21
+_WIDEST_NAME = 130
+_AXIS, _LEGEND = 34, 18
+_CENTRE = Qt.AlignmentFlag.AlignHCenter
+
+
+class _PaperView(Viewport):
+    """Leaves a lane under each row's bars for the tags that do not fit inside."""
+
+    @property
+    def bar_height(self) -> int:
+        return round(self.row_height) - _ABOVE_BAR - _TAG_LANE
+
+    def bar_top(self, row: Any) -> Any:
+        return np.floor(self.row_top(row) + _ABOVE_BAR)
+
+
+def gantt_pages(timeline: Timeline, paper: QPageSize, span: Span, *, by_job: bool = False) -> Iterator[Page]:
+    return _Chart(Rows(timeline, by_job), paper).pages(span)
+
+
+class _Chart:
+    def __init__(self, rows: Rows, paper: QPageSize) -> None:
+        self._rows, self._timeline = rows, rows.timeline
+        self._size = sheet_size(paper, is_wide=True)
+        self._body = body_of(self._size)
+        self._tags = tags_for(rows.kind_names)
+        names = min(_WIDEST_NAME, max(STRONG.width(one_line(name)) for name in ["Machine", *rows.names]))
+        self._plot = self._body.adjusted(ceil(names) + 16, SMALL.line_height + 2, 0, -_AXIS - _LEGEND)
+        self._bands = ceil(len(rows.names) / (self._plot.height() // _LOWEST_ROW))
+        self._rows_a_page = ceil(len(rows.names) / self._bands)
+        self._row_height = min(_TALLEST_ROW, self._plot.height() // self._rows_a_page)
+        # The screen's chart drops or cuts the names that do not fit, so it paints without any.
+        self._nameless = copy(rows)
+        self._nameless.names, self._nameless.kind_names = [""] * len(rows.names), [""] * len(rows.kind_names)
+
+    def pages(self, span: Span) -> Iterator[Page]:
+        rows = self._rows
+        slicer = TimeSlicer(rows, np.array([SMALL.width(tag) for tag in self._tags]), self._plot.width())
+        slices = list(slicer.slices(*span))
+        title = "Gantt chart by job" if rows.by_job else "Gantt chart by machine"
+        for band in range(self._bands):
+            shown = range(band * self._rows_a_page, min(len(rows.names), (band + 1) * self._rows_a_page))
+            in_band = (rows.row >= shown.start) & (rows.row < shown.stop)
+            for column, (begin, end) in enumerate(slices):
+                if slicer.next_work(begin, in_band) >= end:
+                    continue
+                parts = [f"From {span_text((begin, end), self._timeline)}"]
+                if self._bands > 1:
+                    kind = "Jobs" if rows.by_job else "Machines"
+                    parts.append(f"{kind} {shown.start + 1} to {shown.stop} of {len(rows.names)}")
+                if column and slices[column - 1][1] < begin:
+                    parts.append(f"No work from {span_text((slices[column - 1][1], begin), self._timeline)}")
+                grid = ("Across", column, len(slices)), ("Down", band, self._bands)
+                place = " · ".join(f"{way} {at + 1} of {count}" for way, at, count in grid if count > 1)
+                yield Page(self._size, title, " · ".join(parts), place, partial(self._paint, shown, begin, end))
+
+    def _paint(self, shown: range, begin: float, end: float, painter: QPainter) -> None:
+        plot, frame = QRectF(self._plot), QRectF(self._body)
+        plot.setHeight(len(shown) * self._row_height)
+        frame.setBottom(plot.bottom() + _AXIS)
+        view = _PaperView(plot, begin, end, self._row_height, shown.start * self._row_height)
+        painter.setFont(SMALL.font)
+        GanttPainting(painter, frame, self._nameless, view, INKS).paint()
+        entries = [entry for entry in legend_entries(self._rows, INKS) if entry.symbol and entry.text != "Paused"]
+        if self._timeline.is_paused.any():
+            entries.append(Entry("Paused", _paint_pause, 16))
+        paint_legend(painter, QRectF(plot.left(), frame.bottom(), plot.width(), _LEGEND), entries, INKS)
+        for row in shown:
+            rule(painter, frame.left(), plot.right(), view.row_top(row))
+            room = plot.left() - frame.left() - 14
+            lines = STRONG.wrap(self._rows.names[row], room, int(self._row_height // STRONG.line_height))
+            top = view.row_top(row) + (self._row_height - len(lines) * STRONG.line_height) / 2
+            STRONG.write_lines(painter, QRectF(frame.left() + 7, top, room, 1), lines, Qt.AlignmentFlag.AlignRight)
+            self._name_bars(painter, view, row)
+
+    def _name_bars(self, painter: QPainter, view: Viewport, row: int) -> None:
+        timeline, bars = self._timeline, self._rows.in_row(row)
+        outside = []
+        for bar in bars[(timeline.end[bars] > view.begin) & (timeline.start[bars] < view.end)].tolist():
+            box, kind = self._outline(painter, view, bar), self._rows.kind[bar]
+            if not (lines := self._lines_inside(box, kind)):
+                outside.append((box.center().x(), self._tags[kind]))
+                continue
+            box.setTop(box.center().y() - len(lines) * SMALL.line_height / 2)
+            SMALL.write_lines(painter, box, lines, _CENTRE)
+        widths = [SMALL.width(tag) for _, tag in outside]
+        edges = spread([x for x, _ in outside], widths, view.plot.left() + 1, view.plot.right() - 1)
+        bottom = view.bar_top(row) + view.bar_height
+        for (x, tag), left, width in zip(outside, edges, widths, strict=True):
+            box = QRectF(left, bottom + 8, width, SMALL.line_height - 1)
+            painter.fillRect(box.adjusted(-1, 0, 1, 0), INKS.paper)
+            painter.setPen(QPen(INKS.text, 0.6))
+            painter.drawLine(QLineF(x, bottom - 4, x, bottom + 2))
+            painter.drawLine(QLineF(x, bottom + 2, min(max(x, left + 3), box.right() - 3), box.top() + 1))
+            SMALL.write(painter, box, tag)
+
+    def _lines_inside(self, box: QRectF, kind: int) -> list[str]:
+        """The whole name if it fits, else the tag, else nothing."""
+        room, most = box.width() - TAG_GAP + 2, int(box.height() // SMALL.line_height)
+        name, tag = self._rows.kind_names[kind], self._tags[kind]
+        if not most or room < SMALL.width(tag):
+            return []
+        lines = SMALL.wrap(name, room, most)
+        is_whole = "".join("".join(lines).split()) == "".join(name.split())
+        return lines if is_whole and all(SMALL.width(word) <= room for word in name.split()) else [tag]
+
+    def _outline(self, painter: QPainter, view: Viewport, bar: int) -> QRectF:
+        """Outlines each stretch of the bar's work, and gives the widest: a point, if only a pause is on the page."""
+        timeline = self._timeline
+        whole = max(view.begin, timeline.start[bar]), min(view.end, timeline.end[bar])
+        pieces = [whole]
+
+        def box(begin: float, end: float) -> QRectF:
+            left, right = round(view.x(begin)), round(view.x(end))
+            return QRectF(left, view.bar_top(self._rows.row[bar]), max(0.5, right - left), view.bar_height)
+
+        if timeline.is_paused[bar]:
+            pieces = working_pieces(
+                *whole, visible_stops(timeline.figures.calendars[timeline.machine[bar]], view).spans
+            )
+            edges = [whole[0], *(edge for piece in pieces for edge in piece), whole[1]]
+            for begin, end in zip(edges[::2], edges[1::2], strict=True):
+                if begin < end:
+                    _paint_pause(painter, box(begin, end))
+        boxes = [box(*piece) for piece in pieces]
+        painter.setPen(QPen(INKS.text, 0.8))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRects(boxes)
+        return max(boxes, key=QRectF.width, default=QRectF(box(*whole).center(), QSizeF(0, 0)))
+
+
+def _paint_pause(painter: QPainter, box: QRectF) -> None:
+    painter.setPen(QPen(INKS.text, 0.8))
+    painter.setBrush(INKS.paper)
+    painter.drawRect(QRectF(box.left(), box.center().y() - 2, box.width(), 4))

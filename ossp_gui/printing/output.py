@@ -1,0 +1,88 @@
+"""Sends pages to a PDF file or a printer."""
+
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF
+from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPageSize, QPainter, QPdfWriter
+
+from ossp_engine import InputError
+from ossp_engine.files import disk
+from ossp_gui.printing.page import DOTS_PER_INCH, Printout
+
+GoOn = Callable[[int], bool]  # hears how many pages are done, and says whether to continue
+
+_PATIENCE_SECONDS = 8
+_NO_PRINTER = 3
+_PRINTER_SEARCH = f"""
+from PySide6.QtCore import QCoreApplication
+from PySide6.QtPrintSupport import QPrinterInfo
+application = QCoreApplication([])
+raise SystemExit(0 if QPrinterInfo.availablePrinterNames() else {_NO_PRINTER})
+"""
+
+
+def save_pdf(printout: Printout, paper: QPageSize, path: Path, go_on: GoOn) -> bool:
+    """False if cancelled. Then, as after an `InputError`, an older file is as it was."""
+    disk.try_writing(path)
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setTitle(printout.source)
+    writer.setCreator("OSSP Planner")
+    writer.setResolution(DOTS_PER_INCH)
+    with QPainter() as painter:
+        for index, page in enumerate(printout.pages):
+            is_wide = page.size.width() > page.size.height()
+            turn = QPageLayout.Orientation.Landscape if is_wide else QPageLayout.Orientation.Portrait
+            writer.setPageLayout(QPageLayout(paper, turn, QMarginsF()))
+            if index:
+                writer.newPage()
+            else:
+                painter.begin(writer)
+            printout.paint(painter, index)
+            if not go_on(index + 1):
+                return False
+    disk.write_bytes(path, bytes(buffer.data().data()))
+    return True
+
+
+def print_pages(
+    printout: Printout, indices: Sequence[int], printer: QPagedPaintDevice, abort: Callable[[], object], go_on: GoOn
+) -> bool:
+    """Each page is turned and scaled to the printer's own paper, since not all can change it within a job."""
+    painter = QPainter()
+    if not painter.begin(printer):
+        raise InputError("The printer did not take the job.")
+    with painter:
+        for done, index in enumerate(indices):
+            if done and not printer.newPage():
+                raise InputError(f"The printer stopped taking pages after {done:,}.")
+            size, sheet = printout.pages[index].size, QRectF(0, 0, printer.width(), printer.height())
+            painter.resetTransform()
+            painter.translate(sheet.center())
+            if (size.width() > size.height()) != (sheet.width() > sheet.height()):
+                painter.rotate(-90)
+                sheet = sheet.transposed()
+            scale = min(sheet.width() / size.width(), sheet.height() / size.height())
+            painter.scale(scale, scale)
+            painter.translate(-size.width() / 2, -size.height() / 2)
+            printout.paint(painter, index)
+            if not go_on(done + 1):
+                abort()
+                return False
+    return True
+
+
+def printer_trouble() -> str:
+    """Why nothing can be printed, if so. Another process asks: a silent print server would freeze this one."""
+    command = [sys.executable, "-c", _PRINTER_SEARCH]
+    try:
+        status = subprocess.run(command, capture_output=True, timeout=_PATIENCE_SECONDS, check=False).returncode
+    except subprocess.TimeoutExpired:
+        return "The printing system does not answer."
+    except OSError as error:
+        return f"The printing system cannot be asked: {error.strerror}."
+    return {0: "", _NO_PRINTER: "No printer is installed."}.get(status, "The printing system does not work.")

@@ -1,0 +1,69 @@
+"""Shows one page at a time, so that a long printout costs no more than a short one."""
+
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QPushButton, QScrollArea, QSpinBox, QVBoxLayout, QWidget
+
+from ossp_gui.printing.page import INKS, Printout
+
+_DESK = QColor("#7b7f85")
+_BORDER = 12
+_ENLARGEMENT = 1.3
+
+
+class _Sheet(QWidget):
+    def __init__(self, printout: Printout) -> None:
+        super().__init__()
+        self.printout, self.index = printout, 0
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), _DESK)
+            if self.index >= len(self.printout.pages):
+                return
+            size = self.printout.pages[self.index].size
+            scale = min((self.width() - 2 * _BORDER) / size.width(), (self.height() - 2 * _BORDER) / size.height())
+            painter.translate((self.width() - scale * size.width()) / 2, (self.height() - scale * size.height()) / 2)
+            painter.scale(scale, scale)
+            painter.fillRect(QRectF(0, 0, size.width(), size.height()), INKS.paper)
+            self.printout.paint(painter, self.index)
+
+
+class Preview(QWidget):
+    def __init__(self, printout: Printout) -> None:
+        super().__init__()
+        self._sheet = _Sheet(printout)
+        self.number = QSpinBox(prefix="Page ", minimum=1)
+        self.number.setAccessibleName("Page")
+        self._back = QPushButton("Previous", autoDefault=False)
+        self._back.setShortcut("PgUp")
+        self._on = QPushButton("Next", autoDefault=False)
+        self._on.setShortcut("PgDown")
+        self._count, self._enlarge = QLabel(), QCheckBox("&Enlarge")
+        area = QScrollArea(widgetResizable=True)
+        area.setAccessibleName("Preview")
+        area.setWidget(self._sheet)
+        bar = QHBoxLayout()
+        for widget in self._back, self.number, self._count, self._on:
+            bar.addWidget(widget)
+        bar.addStretch()
+        bar.addWidget(self._enlarge)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(area, 1)
+        layout.addLayout(bar)
+        self._back.clicked.connect(self.number.stepDown)
+        self._on.clicked.connect(self.number.stepUp)
+        self.number.valueChanged.connect(self.refresh)
+        self._enlarge.toggled.connect(self.refresh)
+
+    def refresh(self) -> None:
+        pages = self._sheet.printout.pages
+        self.number.setMaximum(max(1, len(pages)))
+        self._sheet.index = index = self.number.value() - 1
+        self._count.setText(f"of {len(pages):,}")
+        self._back.setEnabled(index > 0)
+        self._on.setEnabled(index < len(pages) - 1)
+        is_large = pages and self._enlarge.isChecked()
+        self._sheet.setMinimumSize((pages[index].size * _ENLARGEMENT).toSize() if is_large else QSize(200, 200))
+        self._sheet.update()

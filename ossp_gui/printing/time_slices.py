@@ -1,0 +1,90 @@
+"""Cuts a plan's time into the stretches that each fill a page."""
+
+from collections.abc import Iterator
+from math import ceil, floor, inf, log10
+
+import numpy as np
+
+from ossp_engine.model.clock import SECONDS_PER_UNIT
+from ossp_engine.model.units import from_ticks, to_ticks
+from ossp_gui.charts.timeline import Floats, Rows
+from ossp_gui.printing.bar_tags import TAG_GAP
+from ossp_gui.printing.lettering import SMALL
+
+_PAGE_HOURS = (0.25, 0.5, 1, 2, 4, 8, 12, 16, 24, 48, 72, 120, 168)
+_LANE_SHARE = 0.6  # fuller than this, tags drift too far from their bars
+_MOST_SQUEEZING = 1.5
+_OVERRUN = 1.25
+_TYPICAL_BAR = 36, 100  # in dots, for the shortest names and the longest
+
+
+class TimeSlicer:
+    """Pages start from one scale, at which a typical bar holds its name. A crowded page takes less time, one amid
+    very long operations takes more, and time in which nothing is worked on is left out between pages.
+    """
+
+    def __init__(self, rows: Rows, tag_widths: Floats, width: float) -> None:
+        self._rows, self._timeline, self._width = rows, rows.timeline, width
+        self._needs = tag_widths[rows.kind] + TAG_GAP
+        self._edges = np.unique(np.r_[self._timeline.start, self._timeline.end, inf])
+
+    def slices(self, begin: float, end: float) -> Iterator[tuple[float, float]]:
+        at = self.next_work(begin)
+        if at >= end:
+            return
+        usual = self._usual_length(end - at)
+        if end - begin <= _MOST_SQUEEZING * usual and not self._is_crowded(begin, end):
+            yield begin, end
+            return
+        while at < end:
+            until = self._page_end(at, usual, end)
+            yield at, until
+            at = self.next_work(until)
+
+    def next_work(self, after: float, among: np.ndarray | bool = True) -> float:
+        """The first moment from `after` on at which one of the bars is being worked on."""
+        timeline = self._timeline
+        is_ahead = (timeline.end > after) & among
+        is_held = is_ahead & timeline.is_paused & (timeline.start < after)
+        calendars = (timeline.figures.calendars[machine] for machine in timeline.machine[is_held].tolist())
+        resumptions = [from_ticks(calendar.earliest_start(to_ticks(after), 1)) for calendar in calendars]
+        return max(after, min([float(timeline.start[is_ahead & ~is_held].min(initial=inf)), *resumptions]))
+
+    def _usual_length(self, whole: float) -> float:
+        wanted = np.clip([SMALL.width(name) + TAG_GAP for name in self._rows.kind_names], *_TYPICAL_BAR)
+        times_a_dot = self._timeline.work / wanted[self._rows.kind]
+        # Where most bars are slivers, the long ones set the scale and the slivers get tags.
+        length = self._width * float(max(np.median(times_a_dot), times_a_dot.mean() / 2))
+        if clock := self._timeline.shop.clock:
+            lengths = np.array(_PAGE_HOURS) * 3600 / SECONDS_PER_UNIT[clock.unit]
+            if lengths[0] <= length <= lengths[-1]:
+                return float(lengths[np.abs(np.log(lengths / length)).argmin()])
+        if length >= whole:
+            return length
+        length = whole / ceil(whole / length)
+        digit = 10.0 ** (floor(log10(length)) - 1)
+        return ceil(length / digit) * digit
+
+    def _page_end(self, begin: float, length: float, end: float) -> float:
+        next_edge = float(self._edges[np.searchsorted(self._edges, begin, "right")])
+        until = next_edge + length / 4 if next_edge > begin + 2 * length else begin + length
+        # The tail of a shift, or of the plan, does not get a page to itself.
+        further = begin + _OVERRUN * (until - begin)
+        if self.next_work(until) < further and (further >= end or self.next_work(further) > further + length / 4):
+            until = further
+        until = min(until, end)
+        while self._is_crowded(begin, until):
+            until = begin + 0.75 * (until - begin)
+        # A night at the end of a page gives its room to the work.
+        cuts = (begin + (until - begin) * twelfths / 12 for twelfths in range(4, 11))
+        until = next((cut for cut in cuts if self.next_work(cut) >= until), until)
+        return from_ticks(max(to_ticks(until), to_ticks(begin) + 1))
+
+    def _is_crowded(self, begin: float, end: float) -> bool:
+        timeline = self._timeline
+        bars = np.flatnonzero((timeline.end > begin) & (timeline.start < end))
+        seen = (np.minimum(timeline.end[bars], end) - np.maximum(timeline.start[bars], begin)) / (end - begin)
+        outside = bars[(seen * self._width < self._needs[bars]) | timeline.is_paused[bars]]
+        return bool(
+            np.bincount(self._rows.row[outside], self._needs[outside]).max(initial=0) > _LANE_SHARE * self._width
+        )

@@ -1,0 +1,107 @@
+import random
+import re
+from itertools import pairwise
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtGui import QPageSize, QPdfWriter
+
+from ossp_engine import Job, Machine, Plan, Shop
+from ossp_gui.charts.timeline import Timeline
+from ossp_gui.printing.bar_tags import spread, tags_for
+from ossp_gui.printing.gantt_pages import gantt_pages
+from ossp_gui.printing.lists import dispatch_pages, route_pages
+from ossp_gui.printing.output import print_pages, save_pdf
+from ossp_gui.printing.page import Printout
+
+A4 = QPageSize(QPageSize.PageSizeId.A4)
+pytestmark = pytest.mark.usefixtures("qapp")
+
+
+def printout_of(part, plan, span=None):
+    return Printout(list(part(Timeline(plan), A4, span or (0, plan.makespan))), "Shop", "today", False)
+
+
+@pytest.fixture
+def texts(tmp_path):
+    """The words that a PDF reader finds on each page."""
+
+    def texts(*arguments):
+        assert save_pdf(printout_of(*arguments), A4, tmp_path / "plan.pdf", lambda done: True)
+        return [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "plan.pdf").pages]
+
+    return texts
+
+
+def queued(times):
+    """One machine does these one after another."""
+    shop = Shop([Machine("M")], [Job(f"J{index}x", (time,)) for index, time in enumerate(times)])
+    return Plan.from_starts(shop, [(round(sum(times[:index]), 3),) for index in range(len(times))])
+
+
+def test_dispatch_lists(texts, weekend_plan):
+    oven, saw = texts(dispatch_pages, weekend_plan)
+    assert oven.index("Office fitting") < oven.index("<b>x")
+    assert "13:00 Fri 2027-01-08 07:00 Mon 2027-01-11 120 min Пила here by 06:45 Job finished" in oven
+    assert "Pinned start. Pauses Fri 2027-01-08 14:00 to Mon 06:00." in oven
+    assert "Machine stopped Fri 2027-01-08 14:00 to Mon 06:00" in saw
+
+
+def test_route_cards_hold_whole_routes_of_the_jobs_in_the_span(texts, weekend_plan):
+    (page,) = texts(route_pages, weekend_plan, (400, 500))
+    assert "Office fitting" not in page
+    assert "Due: Fri 2027-01-08 16:00 (late by 3,780 min)" in page
+    assert "To Oven transfer 15 min, there by 06:45" in page
+
+
+def test_a_long_list_loses_no_line(texts):
+    pages = texts(dispatch_pages, queued([5] * 70))
+    assert len(pages) > 1
+    assert all("Comes from" in page for page in pages)
+    assert re.findall(r"J(\d+)x", " ".join(pages)) == [str(index) for index in range(70)]
+
+
+def test_the_weekend_gets_no_page(texts, weekend_plan):
+    pages = texts(gantt_pages, weekend_plan)
+    assert not any("From Sat" in page or "From Sun" in page for page in pages)
+    assert "No work from Fri" in pages[-1]
+
+
+@pytest.mark.parametrize("sizes", [(1, 5, 90), (0.001, 0.002, 1000), (1, 1, 1, 1, 1, 10**6)])
+def test_every_bar_is_named_on_few_pages(texts, sizes):
+    pages = texts(gantt_pages, queued(random.Random(1).choices(sizes, k=90)))
+    assert set(re.findall(r"J(\d+)x", " ".join(pages))) == {str(index) for index in range(90)}
+    assert len(pages) < 25
+
+
+def test_many_machines_go_down_several_pages(texts):
+    shop = Shop([Machine(f"M{index}x") for index in range(25)], [Job("A", (1,) * 25)])
+    pages = texts(gantt_pages, Plan.from_starts(shop, [range(25)]))
+    assert "Down 3 of 3" in pages[-1]
+    assert len(set(re.findall(r"M\d+x", " ".join(pages)))) == 25
+
+
+def test_tags_tell_similar_names_apart():
+    names = [f"A very long beginning {word} and a very long ending" for word in ("red", "blue")] + [
+        "7",
+        "Order 7",
+        "Lot 8",
+    ]
+    tags = tags_for(names)
+    assert len(set(tags)) == len(names)
+    assert tags[-1] == "8"
+
+
+def test_tags_do_not_touch_or_leave_the_page():
+    edges = spread([1, 2, 3, 198, 199], [20] * 5, 0, 200)
+    assert edges[0] >= 0
+    assert edges[-1] <= 180
+    assert all(after - before > 20 for before, after in pairwise(edges))
+
+
+def test_a_printer_gets_the_chosen_pages_on_its_own_paper(tmp_path, weekend_plan):
+    printer = QPdfWriter(str(tmp_path / "printer.pdf"))
+    assert print_pages(printout_of(gantt_pages, weekend_plan), [1, 0], printer, pytest.fail, lambda done: True)
+    pages = PdfReader(tmp_path / "printer.pdf").pages
+    assert [re.search(r"Page\s+(\d)", page.extract_text())[1] for page in pages] == ["2", "1"]
+    assert all(page.mediabox.width < page.mediabox.height for page in pages)
