@@ -16,10 +16,12 @@ from ossp_gui.features.chart_pictures import add_chart_pictures
 from ossp_gui.features.comparing import Comparing
 from ossp_gui.features.dropping import Dropping
 from ossp_gui.features.editing import Editing
+from ossp_gui.features.explaining import add_explaining
 from ossp_gui.features.exporting import Exporting
 from ossp_gui.features.files import Files
 from ossp_gui.features.generated_shops import add_generated_shops
 from ossp_gui.features.help import Help
+from ossp_gui.features.improving import Improving
 from ossp_gui.features.layout_memory import LayoutMemory
 from ossp_gui.features.model_file import add_model_file
 from ossp_gui.features.navigation import Navigation
@@ -71,6 +73,8 @@ class MainWindow(QMainWindow):
         self.editing = Editing(self)
         self.navigation = Navigation(self)
         self.solving = Solving(self)
+        self.improving = Improving(self)
+        add_explaining(self)
         self.runs = Runs(self)
         self.comparing = Comparing(self)
         self.printing = Printing(self)

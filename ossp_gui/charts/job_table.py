@@ -166,6 +166,7 @@ class JobTable(QTableView):
     """`picked` gives a job of the plan's shop. The table does no work while it is hidden."""
 
     picked = Signal(int)
+    why_asked = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -192,6 +193,8 @@ class JobTable(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorClearable(True)
         self.setSortingEnabled(True)
+        self.activated.connect(self.why_asked)
+        self.addAction("Why is it late?", self.why_asked.emit)
         self.addAction("Copy", self._copy_selected)
         self.addAction("Copy whole table", self._copy_all)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -2,8 +2,8 @@
 
 import numpy as np
 from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QWidget
 
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.run import Run
@@ -56,7 +56,21 @@ class KeyFigures(QWidget):
             caption.setFont(scaled_font(self.font()))
         self._fit_fonts()
         self.status.setContentsMargins(0, 3, 0, 0)
-        self._grid.addWidget(self.status, 2, 0, 1, len(self.values))
+        self.why_button = QToolButton()
+        self.why_button.setText("Why is it late?")
+        self.why_button.setToolTip("What holds a job up (Ctrl+L)")
+        self._last_row = QHBoxLayout()
+        self._last_row.setSpacing(4)
+        self._last_row.addWidget(self.status, 1)
+        self._last_row.addWidget(self.why_button)
+        self._grid.addLayout(self._last_row, 2, 0, 1, len(self.values))
+
+    def offer(self, action: QAction) -> None:
+        """Give a command a button beside the status, for as long as it is enabled."""
+        button = QToolButton()
+        button.setDefaultAction(action)
+        self._last_row.addWidget(button)
+        action.enabledChanged.connect(button.setVisible)
 
     def show_run(self, run: Run, timeline: Timeline) -> None:
         plan, shop, muted = timeline.plan, timeline.shop, Inks.on_screen().muted

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
-from PySide6.QtWidgets import QSplitter, QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Run, balanced_index
@@ -21,6 +22,7 @@ from ossp_gui.charts.plan_card import PlanCard
 from ossp_gui.charts.progress_plots import FitnessPlot
 from ossp_gui.charts.timeline import Timeline
 from ossp_gui.charts.trade_off import TradeOffPlot
+from ossp_gui.charts.why_panel import WhyPanel
 from ossp_gui.selection import Selection
 
 _RETRY_MILLISECONDS = 100
@@ -31,6 +33,7 @@ class ResultsPanel(QWidget):
     """`plan_chosen` indexes the plans of a finished run. A pick made during a run is announced once it has ended."""
 
     plan_chosen = Signal(int)
+    drawn = Signal()  # `has_plan` may have changed
 
     def __init__(self, selection: Selection, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -45,6 +48,7 @@ class ResultsPanel(QWidget):
         self.is_out_of_date = False
         self._has_room: bool | None = None
         self._lower = QSplitter(childrenCollapsible=False, handleWidth=5)
+        self._below = QStackedWidget()  # the small charts, or the explanation
         self._pacer = Pacer()
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MILLISECONDS)
         self._retry.timeout.connect(self._draw_if_due)
@@ -52,10 +56,17 @@ class ResultsPanel(QWidget):
         self.empty, self.figures, self.plan = EmptyState(), KeyFigures(), PlanCard()
         self.trade_off, self.fitness, self.dispersion = TradeOffPlot(), FitnessPlot(), Dispersion()
         self.cards: dict[str, Card] = {card.title: card for card in (self.plan, *self._small_cards())}
+        self.why = WhyPanel()
         self._lay_out()
         self.trade_off.picked.connect(self._choose)
         self.plan.gantt.picked.connect(self._select)
         self.plan.table.picked.connect(self._select)
+        self.plan.table.why_asked.connect(self.explain_job)
+        self.figures.why_button.clicked.connect(self.explain_job)
+        self.why.close_button.clicked.connect(self._show_charts)
+        self.why.currentChanged.connect(self._show_plan)
+        self.why.job.pointed.connect(self._point_at)
+        self.why.job.followed.connect(self._select)
         selection.changed.connect(self._follow_selection)
 
     @property
@@ -95,6 +106,17 @@ class ResultsPanel(QWidget):
         """Save one of `cards` as .png or .svg, given `has_plan`. `Card.save_as` asks for the path first."""
         save_picture(self.cards[title].picture(), path)
 
+    def explain_job(self) -> None:
+        """Say why the selected job is late. With none selected, take the latest."""
+        if (timeline := self._timeline) and self._selection.job is None:
+            self._select(int((timeline.late_by if timeline.late_by.any() else np.nan_to_num(timeline.finish)).argmax()))
+        self._open_why(self.why.job)
+        self.why.job.links.setFocus()
+
+    def explain_machines(self) -> None:
+        self._open_why(self.why.machines)
+        self.why.machines.setFocus()
+
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.PaletteChange:
             QTimer.singleShot(0, self, self._recolour)
@@ -126,7 +148,9 @@ class ResultsPanel(QWidget):
         for card in self.cards.values():
             (splitter if card is self.plan else self._lower).addWidget(card)
             card.enlarge.toggled.connect(partial(self._enlarge, card))
-        splitter.addWidget(self._lower)
+        self._below.addWidget(self._lower)
+        self._below.addWidget(self.why)
+        splitter.addWidget(self._below)
         splitter.setSizes([6200, 3800])
         self._lower.setMinimumHeight(9 * self.fontMetrics().height())
         self._results = QWidget()
@@ -142,7 +166,32 @@ class ResultsPanel(QWidget):
     def _enlarge(self, card: Card, is_large: bool) -> None:
         for other in self.cards.values():
             other.setVisible(other is card or not is_large)
-        self._lower.setVisible(not (is_large and card is self.plan))
+        self._below.setVisible(not (is_large and card is self.plan))
+
+    def _open_why(self, page: QWidget) -> None:
+        for card in self.cards.values():
+            card.enlarge.setChecked(False)
+        self._below.setCurrentWidget(self.why)
+        self.why.setCurrentWidget(page)
+        self._show_plan()
+
+    def _show_charts(self) -> None:
+        self._below.setCurrentWidget(self._lower)
+        self.plan.gantt.setFocus()
+        self._show_plan()
+
+    def _point_at(self, job: int, machine: int) -> None:
+        """Show a link of the chain, while the selection stays with the job that is being explained."""
+        if self.plan.as_table.isChecked():
+            self.plan.by_machine.click()
+        self.plan.gantt.show_selection(job, machine)
+        self.plan.gantt.reveal_selection()
+
+    def _show_job(self, timeline: Timeline, job: int | None, machine: int | None) -> None:
+        self.plan.show_timeline(timeline, job, machine)
+        is_asked = self._below.currentWidget() is self.why
+        self.plan.gantt.chain = self.why.explain(timeline.plan, job) if is_asked else []
+        self.plan.gantt.viewport().update()
 
     def _forget_zoom(self, run: Run | None, live: bool) -> None:
         """The plots' zoom belongs to one run. The Gantt chart's outlasts solving again, but not another shop."""
@@ -179,6 +228,7 @@ class ResultsPanel(QWidget):
                 chart.show_run(run)
         self._show_status()
         self._pages.setCurrentWidget(self._results if self._run else self.empty)
+        self.drawn.emit()
 
     def _holds_live_pick(self, run: Run) -> bool:
         """Whether this is a later state of the run in which the user picked a plan."""
@@ -223,7 +273,7 @@ class ResultsPanel(QWidget):
             shop, planned = self._shop or self._timeline.shop, self._timeline.shop
             job = _namesake(self._selection.job, shop.jobs, planned.jobs)
             machine = _namesake(self._selection.machine, shop.machines, planned.machines)
-            self.plan.show_timeline(self._timeline, job, machine)
+            self._show_job(self._timeline, job, machine)
 
     def _follow_selection(self) -> None:
         self._show_plan()
@@ -236,7 +286,7 @@ class ResultsPanel(QWidget):
                 _namesake(job, planned.jobs, shop.jobs), _namesake(machine, planned.machines, shop.machines)
             )
             # An old plan may hold a job that the shop has lost, which the selection cannot name.
-            self.plan.show_timeline(self._timeline, job, machine)
+            self._show_job(self._timeline, job, machine)
 
 
 def _nearest_index(plans: Sequence[Plan], picked: Plan) -> int:

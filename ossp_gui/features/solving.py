@@ -39,6 +39,7 @@ class Solving(QObject):
         gap.setFixedWidth(12)
         toolbar.addWidget(gap)
         toolbar.addWidget(self.button)
+        self._preparations = 0
         self.preparing = QLabel(f"{COMPILING}…")
         self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedSize(140, 12)
@@ -48,6 +49,7 @@ class Solving(QObject):
 
         window.recoloured.connect(self._show_state)
         window.started.connect(self._prepare)
+        self.options.method_box.activated.connect(self._prepare)
         self._solver.running_changed.connect(self._show_state)
         self._solver.progressed.connect(self._show_progress)
         self._solver.succeeded.connect(self._report_run)
@@ -70,10 +72,18 @@ class Solving(QObject):
     def _prepare(self) -> None:
         """A failure here is left for the first solve to meet again and report."""
         method = self.options.method
-        self.preparing.setVisible(not is_compiled(method.kernels))
+        if not is_compiled(method.kernels):
+            self.preparing.show()
+        self._preparations += 1
         worker = Worker(lambda worker: prepare(method.name, worker.stop), self)
-        worker.finished.connect(self.preparing.hide)
+        worker.finished.connect(self._end_preparation)
+        worker.finished.connect(worker.deleteLater)
         worker.start()
+
+    def _end_preparation(self) -> None:
+        self._preparations -= 1
+        if not self._preparations:
+            self.preparing.hide()
 
     def _show_state(self) -> None:
         is_running = self._solver.is_running

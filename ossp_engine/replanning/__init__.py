@@ -1,0 +1,1 @@
+"""Working with a finished plan. Plain Python over the model, so that nothing here waits for the compiler."""

@@ -1,0 +1,104 @@
+"""One job's time, split by cause, beside the chain of operations that holds it up."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QListWidget, QScrollArea, QVBoxLayout, QWidget
+
+from ossp_engine.replanning.delays import Cause, Delays, Link
+from ossp_gui import theme
+from ossp_gui.charts.delay_wording import CAUSES, link_sentence, span, verdict
+from ossp_gui.charts.inks import Inks, scaled_font
+from ossp_gui.charts.key_figures import Line
+from ossp_gui.charts.split_bar import Part, SplitBar
+
+# From Okabe and Ito's palette, which colour-blind people can tell apart.
+CAUSE_COLOURS = {
+    Cause.PROCESSING: QColor("#0072b2"),
+    Cause.TRANSFER: QColor("#56b4e9"),
+    Cause.BUSY: QColor("#e69f00"),
+    Cause.STOP: QColor("#707070"),
+    Cause.RELEASE: QColor("#009e73"),
+    Cause.NOW: QColor("#f0e442"),
+    Cause.PIN: QColor("#cc79a7"),
+    Cause.SLACK: QColor("#c8c8c8"),
+}
+
+
+class JobDelays(QWidget):
+    """Both signals give the job and the machine of a link."""
+
+    pointed = Signal(int, int)
+    followed = Signal(int, int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chain: list[Link] = []
+        self._shown: tuple[Delays, int | None] | None = None
+        self.headline, self._caption, self.bar = Line(), Line(), SplitBar()
+        self.headline.setFont(scaled_font(self.font(), 1, bold=True))
+        self.details = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.links = QListWidget()
+        self.links.setAccessibleName("What holds the job up")
+        self.links.setToolTip("Click to see the operation in the chart. Double-click or Enter explains its job.")
+        self.links.setWordWrap(True)
+        self.links.setSpacing(2)
+        self.links.setFrameShape(QFrame.Shape.NoFrame)
+        self.links.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.links.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.links.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.links.setLayoutMode(QListWidget.LayoutMode.Batched)
+        self.links.currentRowChanged.connect(self._point)
+        self.links.itemClicked.connect(lambda item: self._point(self.links.row(item)))
+        self.links.itemActivated.connect(self._follow)
+        self._lay_out()
+
+    def show_job(self, delays: Delays, job: int | None) -> None:
+        if (delays, job) == self._shown:
+            return
+        self._shown, shop = (delays, job), delays.plan.shop
+        if job is None:
+            headline, details, is_late = "No job is selected", "Click a job in the chart or in a table.", False
+            self.chain, split = [], {}
+        else:
+            self.chain, split = delays.chain(job), delays.split(job)
+            headline, details, is_late = verdict(shop, job, sum(split.values()))
+        self.headline.say(headline, theme.error_colour() if is_late else None)
+        self.details.setText(details)
+        self.bar.show_parts(
+            [Part(CAUSES[key], time, span(time, shop), CAUSE_COLOURS[key]) for key, time in split.items()]
+        )
+        self._caption.say("What holds it up, from its last operation back" * bool(self.chain), Inks.on_screen().muted)
+        self.links.blockSignals(True)
+        self.links.clear()
+        self.links.addItems([f"{number}. {link_sentence(link, shop)}" for number, link in enumerate(self.chain, 1)])
+        self.links.blockSignals(False)
+
+    def _lay_out(self) -> None:
+        summary = QVBoxLayout(content := QWidget())
+        summary.setContentsMargins(0, 0, 6, 0)
+        summary.setSpacing(3)
+        for widget in self.headline, self.details, self.bar:
+            summary.addWidget(widget)
+        summary.addStretch()
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setWidget(content)
+        content.setAutoFillBackground(False)
+        scroll.viewport().setAutoFillBackground(False)
+        chain = QVBoxLayout()
+        chain.setSpacing(2)
+        chain.addWidget(self._caption)
+        chain.addWidget(self.links)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 2, 2, 2)
+        layout.addWidget(scroll, 9)
+        layout.addLayout(chain, 11)
+
+    def _point(self, row: int) -> None:
+        if row >= 0:
+            self.pointed.emit(self.chain[row].step.job, self.chain[row].step.machine)
+
+    def _follow(self) -> None:
+        step = self.chain[self.links.currentRow()].step
+        self.followed.emit(step.job, step.machine)

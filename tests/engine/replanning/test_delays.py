@@ -1,0 +1,89 @@
+from collections import Counter
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from ossp_engine import Job, Machine, Plan, Shop, check, solve
+from ossp_engine.replanning.alone import is_late_even_alone
+from ossp_engine.replanning.delays import Cause, Delays
+from tests.oracle import _is_working, _milli, _time_step, front
+from tests.strategies import random_shop
+
+
+def loosened(plan, random):
+    """The plan with some operations put off, so that it has slack."""
+    step = _time_step(plan.shop) / 1000
+    for _ in range(30):
+        start = [list(row) for row in plan.start]
+        job, machine, at, _ = random.choice([operation for route in plan.routes for operation in route])
+        start[job][machine] = round(at + random.randint(1, 9) * step, 3)
+        if not check(later := Plan.from_starts(plan.shop, start)):
+            plan = later
+    return plan
+
+
+def split_tick_by_tick(plan, index):
+    shop, job, step, parts = plan.shop, plan.shop.jobs[index], _time_step(plan.shop), Counter()
+    matrix, source, left = job.transfer or shop.transfer, None, 0
+    for _, m, start, end in plan.routes[index]:
+        machine, work = shop.machines[m], _milli(job.processing[m])
+        arrives = left + (_milli(matrix[source][m]) if matrix and source is not None else 0)
+        is_pinned = bool(job.pinned) and job.pinned[m] is not None
+        others = [operation for route in plan.routes for operation in route if operation.machine == m]
+        taken = {at for o in others if o.job != index for at in range(_milli(o.start), _milli(o.end), step)}
+        for at in range(left, _milli(end), step):
+            # The steps that it would hold if it began within this one
+            held, done = [], 0
+            while done <= work:
+                held.append(at + len(held) * step)
+                done += step * (not machine.resumable or _is_working(shop, machine, held[-1]))
+            is_stopped = not _is_working(shop, machine, at)
+            is_cut = not machine.resumable and not all(_is_working(shop, machine, moment) for moment in held)
+            reasons = [
+                (at >= _milli(start), Cause.STOP if is_stopped else Cause.PROCESSING),
+                (at < arrives, Cause.TRANSFER),
+                (at < _milli(job.release), Cause.RELEASE),
+                (at < _milli(shop.now) and not is_pinned, Cause.NOW),
+                (is_stopped or (is_cut and at not in taken), Cause.STOP),
+                (taken.intersection(held), Cause.BUSY),
+                (True, Cause.PIN if is_pinned else Cause.SLACK),
+            ]
+            parts[next(cause for applies, cause in reasons if applies)] += step
+        source, left = m, _milli(end)
+    return parts
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_splits_and_chains_agree_with_a_count_of_every_tick(seed):
+    shop = random_shop(seed, (4, 3))
+    plan = loosened(solve(shop, weight=0.5, iterations=1).plan, Random(seed))
+    delays, step = Delays(plan), _time_step(shop)
+    for job, route in enumerate(plan.routes):
+        assert delays.split(job) == split_tick_by_tick(plan, job)
+        assert sum(delays.split(job).values()) == (_milli(route[-1].end) if route else 0)
+        for link in delays.chain(job):
+            start = [list(row) for row in plan.start]
+            start[link.step.job][link.step.machine] = (link.step.start - step) / 1000
+            if link.cause == Cause.SLACK:
+                start[link.step.job][link.step.machine] = link.ready / 1000
+            assert bool(check(Plan.from_starts(shop, start))) == (link.cause != Cause.SLACK)
+    for index, (machine, use) in enumerate(zip(shop.machines, delays.machine_use, strict=True)):
+        stopped = sum(step for at in range(0, _milli(plan.makespan), step) if not _is_working(shop, machine, at))
+        busy = sum(_milli(job.processing[index]) for job in shop.jobs)
+        assert use == (busy, _milli(plan.makespan) - busy - stopped, stopped)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_late_even_alone_agrees_with_exhaustive_search(seed):
+    shop = random_shop(seed, (1, 4))
+    [(soonest, _)] = front(shop)
+    for due, is_late in (float(soonest), False), (round(float(soonest) - 0.001, 3), True):
+        assert is_late_even_alone(replace(shop, jobs=[replace(shop.jobs[0], due=due)]), 0) == is_late
+
+
+def test_a_short_cycle_over_a_long_wait_is_counted_without_listing_it():
+    shop = Shop([Machine("M", available=2, unavailable=1)], [Job("J", [1])])
+    third = 10**9 * 1000
+    split = Delays(Plan.from_starts(shop, [[3 * 10**9]])).split(0)
+    assert split == {Cause.PROCESSING: 1000, Cause.STOP: 2 * third, Cause.SLACK: third}
