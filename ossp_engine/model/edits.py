@@ -69,6 +69,14 @@ def set_transfers(shop: Shop, owners: Iterable[int | None], matrix: Matrix | Non
     return change(shop, "jobs", {job: {"transfer": matrix} for job in owners if job is not None})
 
 
+def shared_stops(shop: Shop) -> tuple[tuple[float, float], ...]:
+    """The stops that all of several machines have, such as holidays. A new machine gets them too."""
+    if len(shop.machines) < 2:
+        return ()
+    shared = set.intersection(*(set(machine.stops) for machine in shop.machines))
+    return tuple(stop for stop in dict.fromkeys(shop.machines[0].stops) if stop in shared)
+
+
 def uniform_transfers(size: int, time: float) -> Matrix:
     return tuple(tuple(0 if source == target else time for target in range(size)) for source in range(size))
 
@@ -83,6 +91,7 @@ def _arrange(shop: Shop, axis: Axis, order: Order) -> Shop:
     old = getattr(shop, axis)
     taken = {old[index].name for index in order if index is not None}
     numbered = (f"{NOUNS[axis].title()} {number}" for number in count(len(old) + 1))
+    holidays = shared_stops(shop)
     originals: list[int | None] = []
     seen: set[int] = set()
     items: list[Any] = []
@@ -90,7 +99,7 @@ def _arrange(shop: Shop, axis: Axis, order: Order) -> Shop:
         originals.append(None if index in seen else index)
         if index is None:
             name = _claim(numbered, taken)
-            items.append(Job(name, (None,) * len(shop.machines)) if axis == "jobs" else Machine(name))
+            items.append(Job(name, (None,) * len(shop.machines)) if axis == "jobs" else Machine(name, stops=holidays))
         elif index in seen:
             copy = replace(old[index], name=_claim((f"{old[index].name} ({n})" for n in count(2)), taken))
             items.append(replace(copy, pinned=None) if axis == "jobs" else copy)

@@ -10,7 +10,6 @@ from ossp_engine.model.edits import NOUNS
 from ossp_gui.dialogs.messages import ask
 from ossp_gui.editors.cell_kinds import local_mark
 from ossp_gui.editors.clipboard_text import as_text, read_block, write_block
-from ossp_gui.editors.entries import read_entries
 from ossp_gui.editors.grid import Grid
 from ossp_gui.editors.pasting import Block, place
 from ossp_gui.editors.sheet import Cell
@@ -27,7 +26,9 @@ def copy(grid: Grid, with_headers: bool = False) -> None:
         return as_text(shown) if sheet.columns[column].kind.is_text else shown
 
     block = [[text(row, column) for column in columns] for row in rows]
-    if with_headers:
+    if with_headers and sheet.row_axis is None:
+        block.insert(0, [sheet.columns[column].title for column in columns])
+    elif with_headers:
         corner = sheet.columns[0].title if sheet.has_names else ""
         titles = [corner, *(as_text(sheet.columns[column].title) for column in columns)]
         block = [titles, *([as_text(sheet.items[row].name), *line] for row, line in zip(rows, block, strict=True))]
@@ -65,8 +66,10 @@ def paste(grid: Grid) -> None:
         return
     sheet, texts, notes = place(grid.sheet, _tiled(block, cells), cells[0] if cells else (0, 0), partial(_choose, grid))
     numbers = (text for (_, column), text in texts.items() if not sheet.columns[column].kind.is_text)
-    shop, rounding = read_entries(sheet, texts, decimal_mark_of(numbers) or local_mark())
+    shop, rounding = grid.read(sheet, texts, decimal_mark_of(numbers) or local_mark())
     grid.document.edit("paste", shop)
+    if sheet.shown - grid.sheet.shown:
+        grid.cells.show_sheet(sheet.of(shop))
     if texts:
         grid.select_block(min(texts), max(texts))
     for axis, noun in NOUNS.items():

@@ -8,8 +8,11 @@ from PySide6.QtCore import QLocale
 
 from ossp_engine import InputError, Shop
 from ossp_engine.files.numbers import parse_number
-from ossp_engine.model.clock import SECONDS_PER_UNIT
+from ossp_engine.model.calendar_edits import usable_clock
 from ossp_engine.model.limits import MAX_HORIZON, MAX_TIME
+
+_YES = ("yes", "y", "true", "1", "x", "✓")
+_NO = ("no", "n", "false", "0", "-", "")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class CellKind:
     show: Callable[[Any, Shop], str]
     parse: Callable[[str, Shop, str], Any]
     is_text: bool = False
+    is_moment: bool = False
 
 
 def local_mark() -> str:
@@ -36,14 +40,35 @@ def numbers_in(values: Iterable[Any]) -> list[float]:
     return [value for value in values if value and not isinstance(value, str)]
 
 
+def unit_of(shop: Shop) -> str:
+    """For headers; empty in a shop without a clock, whose unit is the planner's own."""
+    clock = usable_clock(shop)
+    return f"{clock.unit}s" if clock else ""
+
+
 def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
-    unit = shop.clock.unit if shop.clock and shop.clock.unit in SECONDS_PER_UNIT else "minute"
-    value = parse_number(text, mark, unit)
+    clock = usable_clock(shop)
+    value = parse_number(text, mark, clock.unit if clock else "minute")
     # A value that is merely too large is taken and marked, but one this large could not be saved and reopened.
     if value is not None and abs(value) > MAX_HORIZON:
         raise InputError(f"{value:g} is far beyond the limit of {MAX_TIME:,}")
     return value
 
 
+def _parse_factor(text: str, shop: Shop, mark: str) -> float | None:
+    if ":" in text:
+        raise InputError(f"“{text.strip()}” is not a number")
+    return _parse_number(text, shop, mark)
+
+
+def _parse_yes_no(text: str, shop: Shop, mark: str) -> bool:
+    word = text.strip().casefold()
+    if word not in (*_YES, *_NO):
+        raise InputError(f"“{text.strip()[:40]}” is neither yes nor no")
+    return word in _YES
+
+
 NAME = CellKind(lambda value, shop: value, lambda text, shop, mark: " ".join(text.splitlines()).strip(), is_text=True)
 NUMBER = CellKind(lambda value, shop: value if isinstance(value, str) else local_number(value), _parse_number)
+FACTOR = CellKind(NUMBER.show, _parse_factor)
+YES_NO = CellKind(lambda value, shop: "yes" if value else "no", _parse_yes_no)

@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QInputMethodEvent, QKeyEvent, QMouseEvent
 
-from ossp_engine import InputError
+from ossp_engine import InputError, Shop
 from ossp_engine.model.edits import Axis
 from ossp_gui.document import Document
 from ossp_gui.editors.cell_editor import CellEditor
 from ossp_gui.editors.cell_kinds import local_mark
+from ossp_gui.editors.date_questions import DateQuestions
 from ossp_gui.editors.entries import read_entries
 from ossp_gui.editors.grid_view import GridView
 from ossp_gui.editors.sheet import Cell, Sheet
@@ -31,6 +32,8 @@ class Grid(GridView):
         super().__init__(document, sheet)
         self.document = document
         self.editor = CellEditor(self.viewport())
+        self._dates = DateQuestions.of(document)
+        self._is_committing = False
         self._place: Cell = (0, 0)
         self._scrolled = (0, 0)
         self._tabbed_from: int | None = None
@@ -78,9 +81,13 @@ class Grid(GridView):
         self.selectionModel().setCurrentIndex(begin, _Select.NoUpdate)
         self.selectionModel().select(QItemSelection(begin, end), _Select.ClearAndSelect)
 
+    def read(self, sheet: Sheet, texts: Mapping[Cell, str], decimal_mark: str) -> tuple[Shop, str]:
+        """As `read_entries`, after asking whatever its dates leave open."""
+        return read_entries(*self._dates.settle(self, sheet, texts), decimal_mark)
+
     def enter(self, label: str, texts: Mapping[Cell, str]) -> None:
         """Put texts in cells as one undo step, or raise `InputError` and change nothing."""
-        shop, notice = read_entries(self.sheet, texts, local_mark())
+        shop, notice = self.read(self.sheet, texts, local_mark())
         self.document.edit(label, shop)
         if notice:
             self.reported.emit(notice)
@@ -98,6 +105,9 @@ class Grid(GridView):
         cell, text = self.editor.cell, self.editor.text()
         if cell is None:
             return True
+        if self._is_committing:  # a question about the text took the focus
+            return False
+        self._is_committing = True
         try:
             if text != self.sheet.text(*cell):
                 self.enter("typing", {cell: text})
@@ -105,6 +115,8 @@ class Grid(GridView):
             self.editor.mark(str(error))
             self.refused.emit(f"{error} Correct it, or press Esc.")
             return False
+        finally:
+            self._is_committing = False
         self._close_editor()
         return True
 

@@ -69,7 +69,7 @@ class GridModel(QAbstractTableModel):
         if role not in (_DISPLAY, _TIP):
             return None
         if orientation == Qt.Orientation.Vertical:
-            title = tip = self.sheet.items[section].name if section < self.rowCount() else ""
+            title = tip = self.sheet.items[section].name if self.sheet.row_axis and section < self.rowCount() else ""
         elif section < self.columnCount():
             title, tip = self.sheet.columns[section].title, self.sheet.columns[section].tip
         else:

@@ -10,6 +10,7 @@ from ossp_gui.editors.grid_painting import PADDING, CellPainter, GridHeader, tit
 from ossp_gui.editors.sheet import Sheet
 
 _NARROWEST, _WIDEST, _WIDEST_NAME = 44, 130, 190
+_NARROWEST_IN_A_LIST = 96
 _MEASURED_ROWS = 40
 
 
@@ -53,7 +54,7 @@ class GridView(QTableView):
         sheet, metrics, font = self.sheet, self.fontMetrics(), QFont(self.font())
         font.setBold(True)
         bold = QFontMetrics(font)
-        names = sorted((item.name for item in sheet.items), key=len)[-5:]
+        names = sorted((item.name for item in sheet.items if sheet.row_axis), key=len)[-5:]
         self._name_width = min(_WIDEST_NAME, max([60, *map(metrics.horizontalAdvance, names)]) + 2 * PADDING + 4)
         top = max(0, self.rowAt(0))
         rows = range(top, min(len(sheet.items), top + _MEASURED_ROWS))
@@ -66,7 +67,8 @@ class GridView(QTableView):
             )
             content = max((sheet.text(row, index) for row in rows), key=len, default="")
             width = max(min(titles, _WIDEST), metrics.horizontalAdvance(content)) + 2 * PADDING + 3
-            width = self._name_width if column.field == "name" else max(_NARROWEST, width)
+            narrowest = _NARROWEST if sheet.row_axis else _NARROWEST_IN_A_LIST
+            width = max(self._name_width, titles + 2 * PADDING) if column.field == "name" else max(narrowest, width)
             if width > self._needed[index]:
                 self._needed[index] = width
                 self.setColumnWidth(index, width if is_fresh else max(width, self.columnWidth(index)))
@@ -81,7 +83,8 @@ class GridView(QTableView):
 
     def _fit_row_header(self) -> None:
         header = self._numbers
-        header.shows_names = not self.sheet.has_names or self.horizontalScrollBar().value() > 0
+        are_names_hidden = not self.sheet.has_names or self.horizontalScrollBar().value() > 0
+        header.shows_names = are_names_hidden and self.sheet.row_axis is not None
         width = header.number_width + (self._name_width if header.shows_names else 0)
         if width != header.maximumWidth():
             header.setFixedWidth(width)

@@ -9,7 +9,8 @@ from typing import Any
 from ossp_engine import Shop
 from ossp_engine.model import edits, limits
 from ossp_engine.model.shop import Row
-from ossp_gui.editors.cell_kinds import NAME, local_number, numbers_in
+from ossp_gui.editors.cell_kinds import FACTOR, NAME, local_number, numbers_in, unit_of
+from ossp_gui.editors.moment_text import BEGINNING, ENDING
 from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet
 
 _NAME = Column("Job", "name", kind=NAME, blank="", aliases=("name", "jobs", "job name", "order", "part", "item"))
@@ -17,8 +18,27 @@ JOB_COLUMNS = (
     Column(
         "Due",
         "due",
-        tip="When the job should be finished, counted from time 0. A job without a due date is never late.",
+        kind=ENDING,
+        tip="When the job should be finished. A job without a due date is never late.",
         aliases=("due date", "due time", "deadline"),
+    ),
+    Column(
+        "Release",
+        "release",
+        kind=BEGINNING,
+        tip="No work on the job starts earlier. Empty if it can start at once.",
+        blank=0,
+        aliases=("release date", "release time", "earliest start", "ready"),
+        is_optional=True,
+    ),
+    Column(
+        "Weight",
+        "weight",
+        kind=FACTOR,
+        tip="How much the job's lateness counts: at 5, an hour late is as bad as five hours at 1.",
+        blank=1,
+        aliases=("job weight",),
+        is_optional=True,
     ),
 )
 _TOTAL = Column("Total", tip="The job's processing times, added up.", aliases=TOTAL_WORDS)
@@ -33,6 +53,7 @@ def _load_and_longest(times: Row) -> tuple[float, float]:
 
 class JobsSheet(Sheet):
     row_axis = "jobs"
+    optional = tuple(column for column in JOB_COLUMNS if column.is_optional)
 
     def make_columns(self) -> list[Column]:
         loads = [load for load, _ in self._by_machine]
@@ -46,13 +67,14 @@ class JobsSheet(Sheet):
             machines.append(
                 Column(machine.name, "processing", tip=tip, machine=index, note=note, is_marked=is_bottleneck)
             )
-        return [_NAME, *machines, *JOB_COLUMNS, _TOTAL]
+        unit = unit_of(self.shop)
+        return [replace(_NAME, note=unit and f"Times in {unit}"), *machines, *JOB_COLUMNS, replace(_TOTAL, note=unit)]
 
     def value(self, row: int, column: int) -> Any:
         spec = self.columns[column]
         if spec.machine is not None:
             return self.items[row].processing[spec.machine]
-        if spec is _TOTAL:
+        if spec.field is None:
             return round(sum(numbers_in(self.items[row].processing)), 3) or None
         return super().value(row, column)
 
@@ -60,7 +82,7 @@ class JobsSheet(Sheet):
         return 0 if self.columns[column].machine is None else sum(numbers_in([self.value(row, column)])) / self._longest
 
     def rows_unlike(self, earlier: Sheet) -> list[int]:
-        is_alike = isinstance(earlier, JobsSheet) and earlier._longest == self._longest
+        is_alike = isinstance(earlier, JobsSheet) and (earlier._longest, earlier.shown) == (self._longest, self.shown)
         if not is_alike or replace(earlier.shop, jobs=()) != replace(self.shop, jobs=()):
             return super().rows_unlike(earlier)
         return [row for row, job in enumerate(self.items) if job is not earlier.items[row]]

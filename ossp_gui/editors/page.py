@@ -1,15 +1,17 @@
 """One tab of the editors: a row of buttons, a grid, and a line that explains it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLabel, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from ossp_engine.model.edits import Axis
 from ossp_engine.model.problems import Problem
 from ossp_gui import theme
 from ossp_gui.document import Document
+from ossp_gui.editors.cell_kinds import unit_of
 from ossp_gui.editors.grid import Grid
 from ossp_gui.editors.jobs_sheet import JobsSheet
 from ossp_gui.editors.machines_sheet import MachinesSheet
@@ -41,8 +43,36 @@ class Page(QWidget):
         selection.changed.connect(self.follow_selection)
         self.explain()
 
+    def is_needed(self) -> bool:
+        """Whether the tab shows without being asked for."""
+        return True
+
     def describe(self) -> str:
         return ""
+
+    def attempt(self, edit: Callable[[], None]) -> None:
+        self.grid.attempt(lambda grid: edit())
+
+    def add_button(self, text: str, tip: str, edit: Callable[[], None]) -> QAction:
+        action = self.buttons.addAction(text)
+        action.setToolTip(tip)
+        action.triggered.connect(lambda: self.attempt(edit))
+        if button := self.buttons.widgetForAction(action):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        return action
+
+    def add_menu(self, text: str, tip: str, menu: QMenu) -> None:
+        button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setText(text)
+        button.setToolTip(tip)
+        button.setMenu(menu)
+        self.buttons.addWidget(button)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        """Unless a cell that is being typed cannot be read."""
+        if self.grid.commit():
+            self.grid.cells.show_sheet(sheet.of(self.document.shop))
+        self.explain(self.grid.editor.reason if self.grid.editor.cell else "")
 
     def explain(self, refusal: str = "") -> None:
         self.caption.setText(refusal or self.describe())
@@ -53,6 +83,7 @@ class Page(QWidget):
     def add_commands(self, commands: Mapping[Axis, list[QAction]]) -> None:
         """Buttons for the commands on this page's rows that have an icon. The first of each axis is Add."""
         axis = self.grid.sheet.row_axis
+        assert axis
         for action in [commands[axis][0], *([commands["machines"][0]] if axis == "jobs" else [])]:
             self.buttons.addAction(action)
             if isinstance(button := self.buttons.widgetForAction(action), QToolButton):
@@ -60,11 +91,11 @@ class Page(QWidget):
         self.buttons.addSeparator()
         self.buttons.addActions([action for action in commands[axis][1:] if not action.icon().isNull()])
 
-    def go_to(self, problem: Problem) -> bool:
-        """Select the problem's cell, if this page has it."""
+    def go_to(self, problem: Problem) -> QWidget | None:
+        """Select the problem's cell, if this page has it, and return what should take the focus."""
         if cell := self.grid.sheet.locate(problem):
             self.grid.select_block(cell)
-        return cell is not None
+        return self.grid if cell else None
 
     def follow_selection(self) -> None:
         grid, (job, machine) = self.grid, (self.selection.job, self.selection.machine)
@@ -83,11 +114,47 @@ class Page(QWidget):
             return
         if sheet.row_axis == "jobs":
             self.selection.select(row, sheet.columns[column].machine)
-        else:
+        elif sheet.row_axis:
             self.selection.select(self.selection.job, row)
 
 
-class JobsPage(Page):
+class PageWithOptions(Page):
+    """A page whose sheet has optional columns, which a menu shows and hides."""
+
+    wanted = Signal()  # the page should come to the front
+
+    def __init__(self, document: Document, selection: Selection, sheet: Sheet) -> None:
+        super().__init__(document, selection, sheet)
+        self.columns_menu = QMenu(f"More columns for {self.title}", self, toolTipsVisible=True)
+        self._options = {column.field: self.columns_menu.addAction(column.title) for column in sheet.optional}
+        for column in sheet.optional:
+            self._options[column.field].setCheckable(True)
+            self._options[column.field].setToolTip(column.tip)
+            self._options[column.field].triggered.connect(partial(self._toggle, column.field))
+        self.columns_menu.aboutToShow.connect(self._tick_shown)
+        document.replaced.connect(lambda: self.grid.cells.show_sheet(type(sheet)(document.shop)))
+
+    def add_commands(self, commands: Mapping[Axis, list[QAction]]) -> None:
+        super().add_commands(commands)
+        self.buttons.addSeparator()
+        self.add_menu("More columns", "Show columns for further rules", self.columns_menu)
+
+    def _tick_shown(self) -> None:
+        for field, action in self._options.items():
+            action.setChecked(field in self.grid.sheet.shown)
+            action.setEnabled(field not in self.grid.sheet.used)
+
+    def _toggle(self, field: str | None, _: bool = False) -> None:
+        sheet = self.grid.sheet
+        self.show_sheet(type(sheet)(sheet.shop, sheet.shown ^ {field}))
+        self.wanted.emit()
+        for index, column in enumerate(self.grid.sheet.columns):
+            if column.field == field:
+                self.grid.select_block((self.grid.current[0], index))
+        self.grid.setFocus()
+
+
+class JobsPage(PageWithOptions):
     title = "Jobs"
 
     def __init__(self, document: Document, selection: Selection) -> None:
@@ -102,11 +169,12 @@ class JobsPage(Page):
         return f"Processing times, {len(sheet.items):,} × {len(sheet.shop.machines)}.   ▲ Bottleneck: {names}"
 
 
-class MachinesPage(Page):
+class MachinesPage(PageWithOptions):
     title = "Machines"
 
     def __init__(self, document: Document, selection: Selection) -> None:
         super().__init__(document, selection, MachinesSheet(document.shop))
 
     def describe(self) -> str:
-        return "Maintenance every 240 for 15 means: work for 240, stop for 15, and so on from time 0."
+        start = "the start" if unit_of(self.document.shop) else "time 0"
+        return f"Maintenance every 240 for 15 means: work for 240, stop for 15, and so on from {start}."

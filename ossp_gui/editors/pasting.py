@@ -1,18 +1,23 @@
 """Works out where a pasted block belongs: by its headers if it has some, otherwise by position."""
 
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import count, dropwhile
 from typing import NamedTuple
 
 from ossp_engine import InputError, Shop
 from ossp_engine.model import edits, limits
-from ossp_gui.editors.cell_kinds import local_mark
+from ossp_engine.model.calendar_edits import usable_clock
+from ossp_gui.editors.cell_kinds import NUMBER, local_mark
+from ossp_gui.editors.moment_text import full_date
 from ossp_gui.editors.sheet import TOTAL_WORDS, Cell, Column, Sheet, fold
 
 Block = list[list[str]]
 Chooser = Callable[[str, str, str], str]  # given a question and two answers, returns one of them
 
 _MOST_TITLE_ROWS = 5
+_AS_LIKELY_A_NAME = re.compile(r"\D+|\d+-\d+")  # dates cut as short as Sat or 1-2
 
 
 class Placement(NamedTuple):
@@ -26,6 +31,9 @@ class Placement(NamedTuple):
 def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
     if len(block) > limits.MAX_JOBS + 2 or len(block[0]) > 2 * limits.MAX_MACHINES:
         raise InputError(f"A shop holds at most {limits.MAX_JOBS:,} jobs and {limits.MAX_MACHINES} machines.")
+    if sheet.row_axis is None:
+        return _place_in_list(sheet, block, at)
+    sheet = _with_columns_named(sheet, block, at)
     headers, rows, notes = _split(sheet, block, at)
     has_names = _has_names(sheet, headers, rows, at)
     if has_names and headers:
@@ -35,10 +43,10 @@ def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
         notes.append("The totals row was left out.")
     if has_names and not headers and len(rows[0]) > 1 and not _is_label(sheet, rows[0][0], sheet.columns):
         notes.append("The first column was taken as names.")
-    if has_names and len(rows[0]) > 1 and sheet.row_axis == "jobs" and _is_untouched(sheet.shop):
+    if has_names and len(rows[0]) > 1 and _holds_times(sheet) and _is_untouched(sheet.shop):
         # A whole table takes the place of a new shop's empty rows and columns.
-        sheet, at = sheet.of(edits.blank_shop(0, 1)), (0, 0)
-    elif has_names and headers and len(headers) > 1 and sheet.row_axis == "jobs":
+        sheet, at = sheet.of(_blank_like(sheet.shop, 0, 1)), (0, 0)
+    elif has_names and headers and len(headers) > 1 and _holds_times(sheet):
         sheet = _made_room(sheet, headers, rows, choose)
         at = len(sheet.items), 0
     if headers:
@@ -49,7 +57,7 @@ def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
     if has_names and (headers or at[1] > 0 or not sheet.has_names):
         targets = _rows_by_name(sheet, [row[0] for row in rows]) or targets
     if (missing := max(targets) + 1 - len(sheet.items)) > 0:
-        if not sheet.can_grow:
+        if not sheet.can_grow or sheet.row_axis is None:
             raise InputError(f"The block has {len(rows)} rows, which do not fit from this cell down.")
         sheet = sheet.of(edits.insert(sheet.shop, sheet.row_axis, len(sheet.items), missing))
     texts = {
@@ -59,6 +67,40 @@ def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
         if column is not None
     }
     return Placement(sheet, texts, notes)
+
+
+def _place_in_list(sheet: Sheet, block: Block, at: Cell) -> Placement:
+    """Rows under headers join the list. Without headers they go from the selected cell on."""
+    rows = [row for row in block if any(map(str.strip, row))] or block
+    columns = [_column_headed(sheet, text) for text in rows[0]]
+    if len(rows) > 1 and any(column is not None for column in columns[1:]):
+        headers, *rows = rows
+        at = len(sheet.items), 0
+        if unknown := [text for text, column in zip(headers, columns, strict=True) if column is None and text.strip()]:
+            raise InputError(f"This table has no column “{unknown[0]}”.")
+    else:
+        sheet, columns = _columns_by_position(sheet, len(rows[0]), False, at[1])
+    texts = {
+        (row, column): text
+        for row, line in enumerate(rows, at[0])
+        for column, text in zip(columns, line, strict=True)
+        if column is not None
+    }
+    return Placement(sheet, texts, [])
+
+
+def _holds_times(sheet: Sheet) -> bool:
+    return sheet.row_axis == "jobs" and sheet.can_grow
+
+
+def _with_columns_named(sheet: Sheet, block: Block, at: Cell) -> Sheet:
+    """Brings out the optional columns that the headers name, lest they be taken for new machines."""
+    if not sheet.optional:
+        return sheet
+    whole = type(sheet)(sheet.shop, (column.field for column in sheet.optional))
+    columns = (_column_headed(whole, header) for header in _split(whole, block, at)[0] or ())
+    named = {whole.columns[index].field for index in columns if index is not None and whole.columns[index].is_optional}
+    return type(sheet)(sheet.shop, sheet.shown | named)
 
 
 def _split(sheet: Sheet, block: Block, at: Cell) -> tuple[list[str] | None, Block, list[str]]:
@@ -102,8 +144,10 @@ def _made_room(sheet: Sheet, headers: list[str], rows: Block, choose: Chooser) -
 def _is_label(sheet: Sheet, text: str, columns: Sequence[Column]) -> bool:
     """Whether none of the columns could hold the text as a value."""
     for kind in {column.kind for column in columns if not column.kind.is_text}:
+        if kind.is_moment and not _AS_LIKELY_A_NAME.fullmatch(text) and full_date(text, usable_clock(sheet.shop)):
+            return False
         try:
-            kind.parse(text, sheet.shop, local_mark())
+            (NUMBER if kind.is_moment else kind).parse(text, sheet.shop, local_mark())
         except InputError:
             continue
         return False
@@ -146,7 +190,7 @@ def _columns_by_position(sheet: Sheet, width: int, has_names: bool, first: int) 
     names: list[int | None] = [0 if sheet.has_names else None] if has_names else []
     first, width = max(first, int(sheet.has_names)), width - len(names)
     machines = len(sheet.shop.machines)
-    if sheet.row_axis == "jobs" and first <= max(1, machines):
+    if _holds_times(sheet) and first <= max(1, machines):
         # In an empty shop a wide block is all times. In a filled one it may run on into the due dates.
         is_empty = not any(any(job.processing) for job in sheet.items)
         if first + width > (machines + 1 if is_empty else len(sheet.columns)):
@@ -168,7 +212,7 @@ def _columns_by_header(
         elif any(row[index].strip() for row in rows):
             raise InputError(f"Column {index + 1} of the block has values but no header.")
     unknown = [header for header in titled.values() if _column_headed(sheet, header) is None]
-    if unknown and sheet.row_axis != "jobs":
+    if unknown and not _holds_times(sheet):
         raise InputError(f"This table has no column “{unknown[0]}”.")
     if unknown:
         sheet = _with_machines(sheet, unknown, set(titled))
@@ -201,7 +245,7 @@ def _rows_by_name(sheet: Sheet, names: list[str]) -> list[int]:
     """Known names go to their rows and the others to new ones; no rows if no name is known."""
     known = {fold(item.name): index for index, item in enumerate(sheet.items)}
     strangers = [name for name in names if fold(name) not in known]
-    if strangers and not sheet.can_grow:
+    if strangers and sheet.row_axis and not sheet.can_grow:
         raise InputError(f"The shop has no {edits.NOUNS[sheet.row_axis]} “{strangers[0]}”.")
     if len(strangers) == len(names):
         return []
@@ -209,6 +253,10 @@ def _rows_by_name(sheet: Sheet, names: list[str]) -> list[int]:
     return [known.pop(fold(name)) if fold(name) in known else next(new_rows) for name in names]
 
 
+def _blank_like(shop: Shop, jobs: int, machines: int) -> Shop:
+    """The calendar may have been set before the table is pasted."""
+    return replace(edits.blank_shop(jobs, machines), clock=shop.clock, shifts=shop.shifts, now=shop.now)
+
+
 def _is_untouched(shop: Shop) -> bool:
-    blank = edits.blank_shop(len(shop.jobs), len(shop.machines))
-    return shop == blank and not shop.extra
+    return shop == _blank_like(shop, len(shop.jobs), len(shop.machines)) and not shop.extra

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QPainter
 
-from ossp_engine import Shop
+from ossp_engine import Job, Machine, Shop
 from ossp_engine.model import edits
 from ossp_engine.model.edits import Axis
 from ossp_engine.model.problems import Problem
@@ -18,6 +19,7 @@ from ossp_gui.editors.cell_kinds import NUMBER, CellKind
 
 Cell = tuple[int, int]
 TOTAL_WORDS = ("total", "totals", "sum", "grand total")
+_FIELDS_WITH_OWN_TAB = ("transfer", "pinned", "stops", "shifts")
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class Column:
     """`field` is the attribute that the column edits; without one, the column is worked out.
 
     `blank` is the value of an emptied cell, and `aliases` are other headers that a paste may use.
-    A column with `paint` draws its cells itself and takes up the spare width.
+    A column with `paint` draws its cells itself and takes up the spare width. One that `is_optional` is left out
+    until a row has a value in it, or it is asked for.
     """
 
     title: str
@@ -38,6 +41,7 @@ class Column:
     machine: int | None = None
     note: str = ""
     is_marked: bool = False
+    is_optional: bool = False
     paint: Callable[[QPainter, QRect, int], None] | None = None
 
     def answers_to(self, header: str) -> bool:
@@ -48,22 +52,51 @@ def fold(name: str) -> str:
     return " ".join(name.split()).casefold()
 
 
+def followed(index: int | None, before: Sequence[Job | Machine], after: Sequence[Job | Machine]) -> int | None:
+    """Where a job or machine is after others were moved, renamed, added or removed; None if it is gone."""
+    if index is None:
+        return None
+    name, names = before[index].name, [item.name for item in after]
+    if names[index : index + 1] == [name]:
+        return index
+    return names.index(name) if name in names else index if len(after) == len(before) else None
+
+
 class Sheet(ABC):
-    """A row for each job or machine. Sheets are immutable: every edit makes a new one."""
+    """A row for each job or machine, unless `row_axis` is None. Sheets are immutable: every edit makes a new one."""
 
-    row_axis: Axis
+    row_axis: Axis | None
     can_grow = True
+    optional: tuple[Column, ...] = ()
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: Shop, asked: Iterable[str | None] = ()) -> None:
+        """`asked` are the fields of optional columns to show even if they are unused."""
         self.shop = shop
-        self.items = getattr(shop, self.row_axis)
+        self._asked = frozenset(asked)
 
     @abstractmethod
     def make_columns(self) -> list[Column]: ...
 
     @cached_property
+    def items(self) -> Sequence[Any]:
+        return self.shop.jobs if self.row_axis == "jobs" else self.shop.machines
+
+    @cached_property
+    def used(self) -> frozenset[str | None]:
+        """The fields of the optional columns that hold a value."""
+        return frozenset(
+            column.field
+            for column in self.optional
+            if any(getattr(item, str(column.field)) != column.blank for item in self.items)
+        )
+
+    @property
+    def shown(self) -> frozenset[str | None]:
+        return self._asked | self.used
+
+    @cached_property
     def columns(self) -> list[Column]:
-        return self.make_columns()
+        return [column for column in self.make_columns() if not column.is_optional or column.field in self.shown]
 
     @cached_property
     def has_names(self) -> bool:
@@ -71,7 +104,14 @@ class Sheet(ABC):
         return bool(self.columns) and self.columns[0].field == "name"
 
     def of(self, shop: Shop) -> "Sheet":
-        return type(self)(shop)
+        """The sheet after an edit. A column does not vanish under the planner's hands when it is emptied."""
+        return type(self)(shop, self.shown)
+
+    def on(self, shop: Shop) -> "Sheet":
+        """The same rows and columns, for a shop that differs only in its clock."""
+        sheet = copy(self)
+        sheet.shop = shop
+        return sheet
 
     def value(self, row: int, column: int) -> Any:
         field = self.columns[column].field
@@ -79,13 +119,16 @@ class Sheet(ABC):
 
     def text(self, row: int, column: int) -> str:
         value = self.value(row, column)
-        return "" if value is None else self.columns[column].kind.show(value, self.shop)
+        spec = self.columns[column]
+        is_unset = value is None or (spec.kind.is_moment and value == spec.blank)
+        return "" if is_unset else spec.kind.show(value, self.shop)
 
     def is_editable(self, row: int, column: int) -> bool:
         return self.columns[column].field is not None
 
     def is_faint(self, row: int, column: int) -> bool:
-        return not self.is_editable(row, column)
+        spec = self.columns[column]
+        return not self.is_editable(row, column) or (spec.is_optional and self.value(row, column) == spec.blank)
 
     def shade(self, row: int, column: int) -> float:
         """The size of the cell's value, from 0 to 1."""
@@ -96,6 +139,7 @@ class Sheet(ABC):
         return list(range(len(self.items)))
 
     def with_values(self, values: Mapping[Cell, Any]) -> Shop:
+        assert self.row_axis
         changes: defaultdict[int, dict[str, Any]] = defaultdict(dict)
         for (row, column), value in values.items():
             changes[row][str(self.columns[column].field)] = value
@@ -104,7 +148,7 @@ class Sheet(ABC):
     def locate(self, problem: Problem) -> Cell | None:
         """The problem's cell; the row's name where its field has no column."""
         row = problem.job if self.row_axis == "jobs" else problem.machine if problem.job is None else None
-        if row is None or problem.field == "transfer":
+        if row is None or problem.field in _FIELDS_WITH_OWN_TAB:
             return None
         fitting = (
             index

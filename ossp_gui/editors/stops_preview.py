@@ -1,5 +1,6 @@
-"""A small timeline of each machine's stops, all on one scale."""
+"""A small timeline of each machine's shifts and stops, all on one scale."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -7,12 +8,14 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QGuiApplication, QPainter
 
 from ossp_engine import Shop
+from ossp_engine.model.calendar_edits import usable_clock
 from ossp_engine.model.units import format_number, from_ticks, to_ticks
 from ossp_engine.model.validation import find_problems
-from ossp_engine.model.working_time import working_times
+from ossp_engine.model.working_time import WorkingTime, working_times
 from ossp_gui import theme
 
 _CYCLES_SHOWN = 3
+_MOST_WEEKS = 2
 
 
 class StopsPreview:
@@ -25,20 +28,46 @@ class StopsPreview:
             for calendar in self._calendars
         ]
         self._end = max(ends, default=0)
-        self.extent = f"0–{format_number(from_ticks(self._end))}" if self._end else ""
+        if week := max((calendar.week for calendar in self._calendars), default=0):
+            # A holiday months ahead would leave the shifts too fine to see.
+            self._end = min(self._end, _MOST_WEEKS * week)
+        self.extent = _extent(shop, from_ticks(self._end)) if self._end else ""
 
     def paint(self, painter: QPainter, rect: QRect, machine: int) -> None:
         if not self._calendars:
             return
-        base = QGuiApplication.palette().base().color()
-        painter.fillRect(rect, theme.blend(base, theme.accent_colour(), 0.22))
-        end = self._end or to_ticks(1)
-        breaks = list(islice(self._calendars[machine].breaks(0, end), max(1, rect.width())))
-        if len(breaks) >= rect.width():
+        base, calendar = QGuiApplication.palette().base().color(), self._calendars[machine]
+        painter.fillRect(rect, theme.blend(base, theme.accent_colour(), 0.35))
+        for span in self._breaks(replace(calendar, week=0, shifts=(), stops=()), rect):
+            _hatch(painter, span, base)
+        if calendar.period and self._end >= calendar.period * rect.width():
             painter.fillRect(rect, QBrush(QColor("grey"), Qt.BrushStyle.Dense4Pattern))
-            return
-        scale = rect.width() / end
-        for begin, until in breaks:
-            stop = QRectF(rect.x() + begin * scale, rect.y(), max(1.5, (until - begin) * scale), rect.height())
-            painter.fillRect(stop, QColor("grey"))
-            painter.fillRect(stop, QBrush(base, Qt.BrushStyle.BDiagPattern))
+        for span in self._breaks(WorkingTime(week=calendar.week, shifts=calendar.shifts), rect):
+            painter.fillRect(span, theme.blend(base, QColor("grey"), 0.12))
+        for span in self._breaks(WorkingTime(stops=calendar.stops), rect):
+            _hatch(painter, span, base)
+
+    def _breaks(self, calendar: WorkingTime, rect: QRect) -> list[QRectF]:
+        """None at all if there are more than pixels."""
+        end = self._end or to_ticks(1)
+        breaks, scale = list(islice(calendar.breaks(0, end), max(1, rect.width()))), rect.width() / end
+        return [
+            QRectF(rect.x() + begin * scale, rect.y(), max(1.5, (until - begin) * scale), rect.height())
+            for begin, until in breaks
+            if len(breaks) < rect.width()
+        ]
+
+
+def _hatch(painter: QPainter, span: QRectF, base: QColor) -> None:
+    painter.fillRect(span, QColor("grey"))
+    painter.fillRect(span, QBrush(base, Qt.BrushStyle.BDiagPattern))
+
+
+def _extent(shop: Shop, end: float) -> str:
+    if clock := usable_clock(shop):
+        with suppress(OverflowError):
+            first, last = clock.start, clock.date_at(end)
+            if (last - first).days < 2:
+                return f"{first:%a %H:%M} – {last:%a %H:%M}"
+            return f"{first:%a} {first.day} {first:%b} – {last:%a} {last.day} {last:%b}"
+    return f"0–{format_number(end)}"

@@ -57,7 +57,7 @@ def _apply(grid: Grid, axis: Axis, verb: str, shop: Shop, first: int, number: in
     if axis == grid.sheet.row_axis:
         column = 0 if verb in ("add", "insert") else column
         grid.select_block((first, column), (last, column))
-    else:
+    elif grid.sheet.row_axis:
         offset = int(grid.sheet.has_names)
         grid.select_block((row, first + offset), (row, last + offset))
     grid.setFocus()

@@ -1,9 +1,9 @@
 """The Transfers tab: the shop's transfer times, and any job's own."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QInputDialog, QSizePolicy
+from PySide6.QtWidgets import QInputDialog, QWidget
 
 from ossp_engine.model import edits
 from ossp_engine.model.edits import Axis
@@ -11,6 +11,8 @@ from ossp_engine.model.problems import Problem
 from ossp_engine.model.shop import Matrix
 from ossp_gui.dialogs.job_picker import pick_jobs
 from ossp_gui.document import Document
+from ossp_gui.editors.cell_kinds import unit_of
+from ossp_gui.editors.owner_box import OwnerBox
 from ossp_gui.editors.page import Page
 from ossp_gui.editors.transfers_sheet import TransfersSheet
 from ossp_gui.selection import Selection
@@ -21,19 +23,13 @@ class TransfersPage(Page):
 
     def __init__(self, document: Document, selection: Selection) -> None:
         super().__init__(document, selection, TransfersSheet(document.shop))
-        self._labels: list[str] = []
-        self.owner_box = QComboBox(maxVisibleItems=20)
-        self.owner_box.setAccessibleName("Whose transfer times")
-        self.owner_box.setToolTip("Whose transfer times to show. A dot marks the jobs that have their own.")
-        self.owner_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.owner_box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.owner_box.setMinimumContentsLength(12)
+        self.owner_box = OwnerBox("Shop default", "transfer times", "jobs")
         self.buttons.addWidget(self.owner_box)
-        self._button("Fill…", "Give every transfer the same time", self._fill)
-        self._button("Mirror", "Make each way back as long as the way there, above the diagonal", self._mirror)
-        self._button("Copy to…", "Give other jobs these times", self._copy_to_jobs)
-        self._reset = self._button("Use default", "Return this job to the shop's times", self._use_default)
-        self.owner_box.activated.connect(lambda index: self._show_owner(index - 1 if index else None))
+        self.add_button("Fill…", "Give every transfer the same time", self._fill)
+        self.add_button("Mirror", "Make each way back as long as the way there, above the diagonal", self._mirror)
+        self.add_button("Copy to…", "Give other jobs these times", self._copy_to_jobs)
+        self._reset = self.add_button("Use default", "Return this job to the shop's times", self._use_default)
+        self.owner_box.chosen.connect(self._show_owner)
         document.replaced.connect(lambda: self._show_owner(None))
         document.shop_changed.connect(self._list_owners)
         self._list_owners()
@@ -55,7 +51,8 @@ class TransfersPage(Page):
             whose = f"{jobs[sheet.owner].name} uses the shop's times; change one to give it its own."
         else:
             whose = f"{jobs[sheet.owner].name} has its own times."
-        return f"Time to move a job from the machine on the left to the one above. {whose}"
+        time = unit_of(sheet.shop).title() or "Time"
+        return f"{time} to move a job from the machine on the left to the one above. {whose}"
 
     def add_commands(self, commands: Mapping[Axis, list[QAction]]) -> None:
         """The row of buttons is taken up by the page's own."""
@@ -63,32 +60,18 @@ class TransfersPage(Page):
     def follow_selection(self) -> None:
         """The matrix on view changes only on request, lest times be typed for the wrong job."""
 
-    def go_to(self, problem: Problem) -> bool:
+    def go_to(self, problem: Problem) -> QWidget | None:
         if problem.target is not None:
             self._show_owner(problem.job)
         return super().go_to(problem)
 
-    def _button(self, text: str, tip: str, edit: Callable[[], None]) -> QAction:
-        action = self.buttons.addAction(text)
-        action.setToolTip(tip)
-        action.triggered.connect(lambda: self.grid.attempt(lambda grid: edit()))
-        return action
-
     def _show_owner(self, owner: int | None) -> None:
-        if self.grid.commit():
-            self.grid.cells.show_sheet(TransfersSheet(self.document.shop, owner))
+        self.show_sheet(TransfersSheet(self.document.shop, owner))
         self._list_owners()
-        self.explain(self.grid.editor.reason if self.grid.editor.cell else "")
 
     def _list_owners(self) -> None:
         sheet = self._sheet
-        jobs = (job.name if job.transfer is None else f"● {job.name} (own times)" for job in sheet.shop.jobs)
-        labels = ["Shop default", *jobs]
-        if labels != self._labels:
-            self._labels = labels
-            self.owner_box.clear()
-            self.owner_box.addItems(labels)
-        self.owner_box.setCurrentIndex(0 if sheet.owner is None else sheet.owner + 1)
+        self.owner_box.list_owners(((job.name, job.transfer is not None) for job in sheet.shop.jobs), sheet.owner)
         self._reset.setEnabled(sheet.owner is not None and not sheet.is_inherited)
 
     def _give(self, label: str, owners: Iterable[int | None], matrix: Matrix | None) -> None:

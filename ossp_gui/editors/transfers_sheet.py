@@ -8,7 +8,7 @@ from ossp_engine import Shop
 from ossp_engine.model import edits
 from ossp_engine.model.problems import Problem
 from ossp_gui.editors.cell_kinds import numbers_in
-from ossp_gui.editors.sheet import Cell, Column, Sheet
+from ossp_gui.editors.sheet import Cell, Column, Sheet, followed
 
 
 class TransfersSheet(Sheet):
@@ -31,14 +31,7 @@ class TransfersSheet(Sheet):
         ]
 
     def of(self, shop: Shop) -> "TransfersSheet":
-        """Stays with the same job when jobs are moved, renamed, added or removed."""
-        owner = self.owner
-        if owner is not None:
-            name, names = self.shop.jobs[owner].name, [job.name for job in shop.jobs]
-            if names[owner : owner + 1] != [name]:
-                is_renamed = len(names) == len(self.shop.jobs)
-                owner = names.index(name) if name in names else owner if is_renamed else None
-        return TransfersSheet(shop, owner)
+        return TransfersSheet(shop, followed(self.owner, self.shop.jobs, shop.jobs))
 
     def value(self, row: int, column: int) -> Any:
         return self.matrix[row][column] if self.is_editable(row, column) else None

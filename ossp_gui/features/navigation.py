@@ -16,6 +16,8 @@ class Navigation(QObject):
         menu = window.menus["View"]
         for index, page in enumerate(self._editors.pages):
             window.command(menu, f"&{page.title}", partial(self._show_page, index), f"Ctrl+{index + 1}")
+        for columns in self._editors.column_menus:
+            menu.addMenu(columns)
         menu.addSeparator()
         window.command(menu, "Next &problem", self._editors.problems.choose_next, "F8")
         window.command(menu, "&Leave or enter the table", self._switch_focus, "F6")

@@ -152,7 +152,8 @@ def test_a_shop_emptied_of_jobs_and_machines_can_be_built_up_again(planner):
         page = planner.open_tab(tab)
         planner.click_cell(0, 0)
         planner.press("Ctrl+A")
-        planner.click(page.buttons.widgetForAction(page.buttons.actions()[-1]))
+        remove = next(action for action in page.buttons.actions() if "Remove" in action.text())
+        planner.click(page.buttons.widgetForAction(remove))
     assert planner.shop == Shop([], [])
     for tab in ("Transfers", "Machines", "Jobs"):
         planner.open_tab(tab)
