@@ -1,0 +1,163 @@
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from ossp_engine import InputError, Job, Machine, Plan, Shop, check, solve
+from ossp_engine.model.validation import require_valid
+from ossp_engine.replanning.catching_up import catch_up, with_stop
+from ossp_engine.replanning.changes import changes
+from ossp_engine.replanning.moving import Mover
+from ossp_engine.replanning.pinning import pin, unpin
+from ossp_engine.replanning.settling import pins_in, settle, starts_in
+from tests.strategies import random_shop
+
+
+def queue(**rules):
+    """A, B and C follow each other on the lathe. A goes on to the mill."""
+    jobs = [Job("A", (10, 5)), Job("B", (10, None)), Job("C", (10, None))]
+    shop = Shop([Machine("Lathe", **rules), Machine("Mill")], jobs, transfer=((0, 2), (2, 0)))
+    return Plan.from_starts(shop, [(0, 12), (10, None), (20, None)])
+
+
+def lathe(plan):
+    assert check(plan) == []
+    return [row[0] for row in plan.start]
+
+
+def broken(plan, now, begin, end):
+    return catch_up(plan, with_stop(replace(plan.shop, now=now), 0, begin, end))
+
+
+@pytest.mark.parametrize(
+    ("job", "time", "starts"),
+    [(1, 13, [0, 13, 23]), (2, 50, [0, 10, 50]), (2, 10, [0, 20, 10]), (1, 20, [0, 20, 10]), (0, 20, [20, 0, 10])],
+)
+def test_a_move_pushes_or_passes_its_neighbours(job, time, starts):
+    assert lathe(Mover(queue(), job, 0).move(time)) == starts
+
+
+def test_a_move_can_turn_a_route_round():
+    assert Mover(queue(), 0, 1).move(0).start[0] == (7, 0)
+
+
+@pytest.mark.parametrize(("time", "place"), [(20.6, 20), (34, 34), (43, 40), (58, 60), (18, 20), (52, 52)])
+def test_snapping_finds_edges_and_valid_places(time, place):
+    assert Mover(queue(stops=[(50, 60)]), 2, 0).snap(time, 1) == place
+
+
+@pytest.mark.parametrize(
+    ("cell", "time", "rule"),
+    [
+        ((2, 0), 45, "runs into the stop at 50"),
+        ((2, 0), 55, "while the machine is stopped"),
+        ((2, 0), -1, "before the plan begins"),
+        ((2, 0), 5, "A on Lathe, which is pinned: a machine does one operation"),
+        ((0, 1), 5, "a job is on one machine"),
+        ((0, 1), 11, "A needs 2 to get from Lathe to Mill"),
+        ((0, 0), 70, "is pinned"),
+    ],
+)
+def test_a_refusal_names_the_rule(cell, time, rule):
+    with pytest.raises(InputError, match=rule):
+        Mover(pin(queue(stops=[(50, 60)]), [(0, 0)]), *cell).move(time)
+
+
+def test_a_breakdown_restarts_running_work_and_leaves_finished_work():
+    plan, (note,) = broken(queue(), 15, 15, 18)
+    assert lathe(plan) == [0, 18, 28]
+    assert "B on Lathe restarts" in note
+    assert set(pins_in(plan.shop)) == {(0, 0), (0, 1)}
+    assert catch_up(plan, plan.shop) == (plan, [])
+
+
+def test_a_breakdown_pauses_resumable_work_and_frees_the_pin_in_its_way():
+    plan, notes = broken(pin(queue(resumable=True), [(0, 1)]), 5, 5, 9)
+    assert plan.start == ((0, 16), (14, None), (24, None))
+    assert "A on Lathe pauses while Lathe is stopped, and now ends at 14" in notes[0]
+    assert "A on Mill loses its pin at 12" in notes[1]
+
+
+def test_a_breakdown_entered_afterwards_replans_what_cannot_have_run():
+    plan, (note,) = broken(queue(), 25, 10, 14)
+    assert lathe(plan) == [0, 30, 20]
+    assert "B on Lathe cannot have started at 10" in note
+
+
+def test_now_going_back_frees_started_work_but_not_later_pins():
+    plan = pin(queue(), [(2, 0)])
+    plan = catch_up(plan, replace(plan.shop, now=15)).plan
+    plan = catch_up(plan, replace(plan.shop, now=5)).plan
+    assert set(pins_in(plan.shop)) == {(0, 0), (2, 0)}
+
+
+def test_jobs_are_followed_through_reordering_and_renaming():
+    before = queue()
+    a, b, c = before.shop.jobs
+    shop = replace(before.shop, jobs=(c, replace(b, name="Bee"), a, Job("Rush", (None, 4))))
+    assert changes(before, catch_up(before, shop).plan) == [(3, 1, None, 0)]
+
+
+def first_plan(shop):
+    cells = {(j, m): 0 for j, job in enumerate(shop.jobs) for m, work in enumerate(job.processing) if work}
+    return settle(shop, pins_in(shop), cells)
+
+
+def random_edit(plan, random):
+    shop, cells = plan.shop, list(starts_in(plan.start))
+    cell, time = random.choice(cells), round(random.uniform(0, 1.1) * plan.makespan, random.choice([0, 3]))
+    mover, some = Mover(plan, *cell), random.sample(cells, min(2, len(cells)))
+    edits = [
+        lambda: mover.move(time),
+        lambda: mover.move(mover.snap(time, plan.makespan / 30)),
+        lambda: mover.step(random.choice([-1, 1])),
+        lambda: pin(plan, some),
+        lambda: unpin(plan, some),
+    ]
+    news = [
+        replace(shop, now=time),
+        with_stop(shop, cell[1], time, round(time + 0.001 + random.random() * plan.makespan / 4, 3)),
+        replace(shop, jobs=(replace(shop.jobs[cell[0]], name=f"R{len(shop.jobs)}", pinned=None), *shop.jobs)),
+    ]
+    if random.random() < 0.3:
+        return catch_up(plan, random.choices(news, [3, 3, 1])[0]).plan
+    with suppress(InputError):
+        return random.choice(edits)()
+    return plan
+
+
+def edited_plans(seed):
+    random = Random(seed)
+    plan = first_plan(random_shop(seed, random.choice([None, (4, 4)])))
+    return [plan := random_edit(plan, random) for _ in range(20)]
+
+
+def test_no_sequence_of_edits_yields_an_invalid_plan():
+    for seed in range(200):
+        for plan in edited_plans(seed):
+            require_valid(plan.shop)
+            assert check(plan) == [], seed
+            assert catch_up(plan, plan.shop) == (plan, []), seed
+
+
+def test_solving_after_edits_keeps_the_past_and_is_no_worse():
+    for seed in range(15):
+        plan = edited_plans(seed)[-1]
+        solved = solve(plan.shop, weight=0.5, iterations=200, threads=1, start_from=[plan]).plan
+        assert solved.objective(0.5) <= plan.objective(0.5), seed
+        assert all(change.before >= plan.shop.now for change in changes(plan, solved)), seed
+
+
+def test_edits_are_the_same_in_any_time_zone():
+    script = (
+        f"import runpy; f = runpy.run_path({__file__!r})['edited_plans']; print([f(s)[-1].start for s in range(20)])"
+    )
+    expected = str([edited_plans(seed)[-1].start for seed in range(20)])
+    for zone in ("CET-1CEST,M3.5.0,M10.5.0/3", "NZST-12"):
+        options = {"env": os.environ | {"TZ": zone}, "cwd": Path(__file__).parents[3], "text": True}
+        assert subprocess.check_output([sys.executable, "-c", script], **options).strip() == expected
