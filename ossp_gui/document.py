@@ -6,10 +6,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from ossp_engine import InputError, Project, Run, Shop, write
+from ossp_engine import InputError, Plan, Project, Run, Shop, write
 from ossp_engine.model.edits import blank_shop
+from ossp_engine.model.run import BY_HAND, EQUAL_WEIGHT
 from ossp_engine.model.validation import find_problems, shape_problems
-from ossp_gui.undo_commands import ShopEdit
+from ossp_gui.undo_commands import PlanEdit, PlanState, ShopEdit
 
 UNTITLED = "Untitled"
 _UNDO_STEPS = 500
@@ -19,8 +20,16 @@ def blank_project() -> Project:
     return Project(blank_shop(jobs=5, machines=3))
 
 
+def edited_run(run: Run, plan: Plan) -> Run:
+    """A run for a plan edited by hand. It keeps the goal of `run`, but none of its claims."""
+    return Run(solver=BY_HAND, weight=EQUAL_WEIGHT if run.weight is None else run.weight, plans=(plan,))
+
+
 class Document(QObject):
-    """`path` is where Save writes: None until the document has a shop file of its own."""
+    """`path` is where Save writes: None until the document has a shop file of its own.
+
+    `baseline` is the plan before the last edit by hand or replanning, for showing what has moved.
+    """
 
     replaced = Signal()  # another document was opened; the three signals below follow
     shop_changed = Signal()
@@ -52,6 +61,7 @@ class Document(QObject):
         self.shop, self.runs = project.shop, project.runs
         self.problems = find_problems(self.shop)
         self.shown = len(self.runs) - 1 if self.runs else None
+        self.baseline: Plan | None = None
         self._is_changed_beyond_undo = is_modified
         self.undo_stack.clear()
         for signal in (self.replaced, self.shop_changed, self.runs_changed, self.state_changed):
@@ -70,6 +80,25 @@ class Document(QObject):
         if shop != self.shop:
             self.undo_stack.push(ShopEdit(label, self.shop, shop, self._set_shop))
 
+    def edit_plan(self, label: str, plan: Plan, *, keeps_run: bool = False) -> None:
+        """One undo step that changes the plan on view, and the shop to the plan's.
+
+        The result is a run of its own. It replaces the run on view only if that is an unnamed edit too.
+        """
+        run = self.run
+        assert run
+        if plan != run.plan or plan.shop != self.shop:
+            before, after = (
+                PlanState(self.shop, run, self.baseline),
+                PlanState(plan.shop, edited_run(run, plan), run.plan),
+            )
+            self.undo_stack.push(PlanEdit(label, before, after, keeps_run, self._set_plan))
+
+    def set_baseline(self, plan: Plan | None) -> None:
+        if plan is not self.baseline:
+            self.baseline = plan
+            self.runs_changed.emit()
+
     def add_run(self, run: Run) -> None:
         self._set_runs((*self.runs, run), len(self.runs))
 
@@ -78,16 +107,33 @@ class Document(QObject):
             self._set_runs((*self.runs[:index], run, *self.runs[index + 1 :]), self.shown)
 
     def remove_run(self, index: int) -> None:
-        runs = self.runs[:index] + self.runs[index + 1 :]
+        runs, self.baseline = self.runs[:index] + self.runs[index + 1 :], None
         self._set_runs(runs, min(index, len(runs) - 1) if runs else None)
 
     def show_run(self, index: int) -> None:
-        self.shown = index
+        self.shown, self.baseline = index, None
         self.runs_changed.emit()
 
     def _set_shop(self, shop: Shop) -> None:
         self.shop, self.problems = shop, find_problems(shop)
         self.shop_changed.emit()
+
+    def _set_plan(self, state: PlanState, leaving: Run | None) -> None:
+        """Runs come, go and get names outside the history, so they are known by their plans and not their places."""
+        runs = [
+            run
+            for run in self.runs
+            if not (leaving and run.plans is leaving.plans and run.solver == BY_HAND and not run.name)
+        ]
+        shown = next((index for index, run in enumerate(runs) if run.plans is state.run.plans), None)
+        if shown is None and state.run.solver == BY_HAND:
+            runs.append(state.run)
+        self.runs, self.baseline = tuple(runs), None if shown is None and state.run not in runs else state.baseline
+        self.shown = len(runs) - 1 if shown is None and runs else shown
+        if state.shop is not self.shop:
+            self._set_shop(state.shop)
+        self.runs_changed.emit()
+        self.state_changed.emit()
 
     def _set_runs(self, runs: tuple[Run, ...], shown: int | None) -> None:
         self.runs, self.shown, self._is_changed_beyond_undo = runs, shown, True

@@ -25,9 +25,11 @@ from ossp_gui.features.improving import Improving
 from ossp_gui.features.layout_memory import LayoutMemory
 from ossp_gui.features.model_file import add_model_file
 from ossp_gui.features.navigation import Navigation
+from ossp_gui.features.plan_editing import PlanEditing
 from ossp_gui.features.printing import Printing
 from ossp_gui.features.recent_files import RecentFiles
 from ossp_gui.features.recovery import Recovery
+from ossp_gui.features.replanning import Replanning
 from ossp_gui.features.runs import Runs
 from ossp_gui.features.solving import Solving
 from ossp_gui.features.studies import Studies
@@ -78,6 +80,8 @@ class MainWindow(QMainWindow):
         self.runs = Runs(self)
         self.comparing = Comparing(self)
         self.printing = Printing(self)
+        self.plan_editing = PlanEditing(self)
+        self.replanning = Replanning(self)
         add_generated_shops(self)
         self.studies = Studies(self)
         self.help = Help(self)

@@ -8,6 +8,7 @@ from ossp_engine.model.plan import Plan
 from ossp_engine.model.shop import Shop
 
 EQUAL_WEIGHT = 0.5
+BY_HAND = "by hand"  # the `solver` of a run that the planner has edited
 
 
 class Sample(NamedTuple):

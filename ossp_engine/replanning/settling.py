@@ -1,7 +1,7 @@
 """Fits operations round those that are fixed, each as near as it can be to where it is wanted."""
 
 from bisect import bisect_left, insort
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from ossp_engine.model.plan import Plan, Visit, figures

@@ -33,6 +33,7 @@ class GanttPainting:
     inks: Inks
     job: int | None = None
     machine: int | None = None
+    has_now_handle: bool = False  # the flag is drawn even at time 0, to be dragged
     _stops: dict[WorkingTime, VisibleStops] = field(default_factory=dict, init=False)
 
     def paint(self) -> None:
@@ -216,7 +217,7 @@ class GanttPainting:
     def _paint_moments(self) -> None:
         """Lines down the whole chart, with flags at the top: now, and the selected job's dates."""
         painter, inks, plot, timeline = self.painter, self.inks, self.view.plot, self.rows.timeline
-        moments = [(timeline.shop.now or None, "Now", inks.accent)]
+        moments = [(timeline.shop.now or (0 if self.has_now_handle else None), "Now", inks.accent)]
         if self.job is not None and not self.rows.by_job:
             job, colour = timeline.shop.jobs[self.job], inks.late if timeline.late_by[self.job] else inks.text
             moments += [(job.release or None, "Release", inks.muted), (job.due, "Due", colour)]

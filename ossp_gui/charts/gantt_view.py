@@ -7,8 +7,10 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QToolTip
 
+from ossp_engine.model.plan import Plan
 from ossp_gui.charts.chain_marks import paint_chain
 from ossp_gui.charts.gantt_frame import plot_area
+from ossp_gui.charts.gantt_overlay import Moves, Sketch, paint_moves, paint_sketch
 from ossp_gui.charts.gantt_painting import GanttPainting
 from ossp_gui.charts.gantt_tips import tip_at
 from ossp_gui.charts.inks import Inks, scaled_font
@@ -21,7 +23,11 @@ _WHEEL_NOTCH = 120
 
 
 class GanttView(QAbstractScrollArea):
-    """`picked` gives a job and a machine of the plan's shop, either of which may be None."""
+    """`picked` gives a job and a machine of the plan's shop, either of which may be None.
+
+    `moves` marks what differs from an earlier plan. A `sketch` is a drag under way: its rows are drawn in place of
+    the chart's own, which still set the scale, so that nothing slides under the mouse.
+    """
 
     picked = Signal(object, object)
 
@@ -31,6 +37,10 @@ class GanttView(QAbstractScrollArea):
         self.job: int | None = None
         self.machine: int | None = None
         self.chain: list[tuple[int, int]] = []  # the (job, machine) of operations to mark
+        self.has_now_handle = False
+        self.sketch: Sketch | None = None
+        self.moves: Moves | None = None
+        self._baseline: Plan | None = None
         self._zoomed: tuple[float, float] | None = None
         self._plot = QRectF()
         self._row_height = 1.0
@@ -48,17 +58,41 @@ class GanttView(QAbstractScrollArea):
         begin, end = self._zoomed or (self.rows.timeline.extent if self.rows else (0, 1))
         return Viewport(self._plot, begin, end, self._row_height, self.verticalScrollBar().value())
 
+    @property
+    def is_zoomed(self) -> bool:
+        return self._zoomed is not None
+
     def show_rows(self, rows: Rows | None) -> None:
         """The zoom is kept for as long as it shows a part of the plan."""
-        self.rows = rows
+        self.rows, self.sketch = rows, None
+        self._find_moves()
         if rows is None or (self._zoomed and self._zoomed[0] >= self._horizon):
             self._zoomed = None
         self._lay_out()
+
+    def show_baseline(self, plan: Plan | None) -> None:
+        if plan is not self._baseline:
+            self._baseline = plan
+            self._find_moves()
+            self.viewport().update()
+
+    def show_sketch(self, sketch: Sketch | None) -> None:
+        """The press that began it neither pans nor selects."""
+        self.sketch, self._press = sketch, None
+        self.viewport().update()
+
+    def pan(self, pixels: float) -> None:
+        if self._zoomed:
+            view = self.view
+            self._show_time(view.begin + pixels / view.scale, view.end - view.begin)
 
     def show_selection(self, job: int | None, machine: int | None) -> None:
         if (job, machine) != (self.job, self.machine):
             self.job, self.machine = job, machine
             self.viewport().update()
+
+    def pick(self, rows: Rows, bar: int) -> None:
+        self.picked.emit(int(rows.timeline.job[bar]), int(rows.timeline.machine[bar]))
 
     def reveal_selection(self) -> None:
         if not self.rows:
@@ -97,7 +131,13 @@ class GanttView(QAbstractScrollArea):
                 painter.fillRect(page, inks.paper)
                 return
             painter.setFont(scaled_font(self.font()))
-            GanttPainting(painter, page, self.rows, self.view, inks, self.job, self.machine).paint()
+            sketch, view = self.sketch, self.view
+            rows, moves = (sketch.rows, sketch.moves) if sketch else (self.rows, self.moves)
+            GanttPainting(painter, page, rows, view, inks, self.job, self.machine, self.has_now_handle).paint()
+            if moves:
+                paint_moves(painter, rows, view, inks, moves, self.job)
+            if sketch:
+                paint_sketch(painter, view, inks, sketch)
             if self.chain:
                 paint_chain(painter, self.rows, self.view, inks, self.chain)
 
@@ -150,7 +190,7 @@ class GanttView(QAbstractScrollArea):
         view, point = self.view, event.position()
         row = view.row_at(point.y())
         if (bar := view.bar_at(self.rows, point)) is not None:
-            self._pick(self.rows, bar)
+            self.pick(self.rows, bar)
         elif point.x() < view.plot.left() and row in view.visible_rows(len(self.rows.names)):
             self.picked.emit(*((row, None) if self.rows.by_job else (None, row)))
         else:
@@ -181,8 +221,8 @@ class GanttView(QAbstractScrollArea):
         timeline = self.rows.timeline
         return max(timeline.extent[1], 1.02 * float(np.nanmax(timeline.figures.due, initial=0)))
 
-    def _pick(self, rows: Rows, bar: int) -> None:
-        self.picked.emit(int(rows.timeline.job[bar]), int(rows.timeline.machine[bar]))
+    def _find_moves(self) -> None:
+        self.moves = Moves.between(self._baseline, self.rows.timeline) if self.rows and self._baseline else None
 
     def _step(self, down: int, along: int) -> None:
         if not self.rows or not len(self.rows.row):
@@ -200,7 +240,7 @@ class GanttView(QAbstractScrollArea):
             middle = (timeline.start[bar] + timeline.end[bar]) / 2
             onward = range(rows.row[bar] + down, len(rows.names) if down > 0 else -1, down)
             bar = next((found[0] for row in onward if (found := rows.nearest(row, middle))), bar)
-        self._pick(rows, bar)
+        self.pick(rows, bar)
         self.reveal_selection()
         corner = self.view.bar_rect(rows, bar).intersected(self._plot).bottomLeft().toPoint()
         QToolTip.showText(self.viewport().mapToGlobal(corner), bar_tip(timeline, bar), self)

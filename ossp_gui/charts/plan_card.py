@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from ossp_gui.charts.card import Card
 from ossp_gui.charts.gantt_frame import legend_entries
+from ossp_gui.charts.gantt_overlay import moved_entry
 from ossp_gui.charts.gantt_view import ZOOM_STEP, GanttView
 from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.job_table import JobTable
@@ -20,7 +21,7 @@ class PlanCard(Card):
         self.gantt, self.legend, self.table, self._pages = gantt, Legend(), JobTable(), pages
         self._timeline: Timeline | None = None
         chart = QWidget()
-        layout = QVBoxLayout(chart)
+        layout = self.chart_layout = QVBoxLayout(chart)
         layout.setContentsMargins(0, 2, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(gantt, 1)
@@ -58,7 +59,9 @@ class PlanCard(Card):
 
     def show_legend(self) -> None:
         if self.gantt.rows:
-            self.legend.show_entries(legend_entries(self.gantt.rows, Inks.on_screen()))
+            inks = Inks.on_screen()
+            moved = [moved_entry(inks)] if self.gantt.moves else []
+            self.legend.show_entries([*moved, *legend_entries(self.gantt.rows, inks)])
 
     def _show_rows(self) -> None:
         if self._timeline:

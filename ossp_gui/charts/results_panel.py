@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter, QStackedLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from ossp_engine.model.plan import Plan
-from ossp_engine.model.run import Run, balanced_index
+from ossp_engine.model.run import BY_HAND, Run, balanced_index
 from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_gui.charts.card import Card
 from ossp_gui.charts.dispersion import Dispersion
@@ -199,7 +199,8 @@ class ResultsPanel(QWidget):
         if not (before and run and before.plans is run.plans):
             for plot in self.trade_off, self.fitness, self.dispersion.population, self.dispersion.spread:
                 plot.is_zoomed = False
-        if not (live or (before and run and run.plans and run.shop == before.shop)):
+        is_edit = before and run and BY_HAND in (before.solver, run.solver)
+        if not (live or is_edit or (before and run and run.plans and run.shop == before.shop)):
             self.plan.gantt.fit()
 
     def _draw_if_due(self) -> None:

@@ -4,7 +4,7 @@ from html import escape
 from math import ceil
 
 from ossp_engine.model.clock import format_moment
-from ossp_engine.model.run import EQUAL_WEIGHT, Run, gap
+from ossp_engine.model.run import BY_HAND, EQUAL_WEIGHT, Run, gap
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.units import format_number
 from ossp_gui.charts.timeline import Timeline
@@ -65,6 +65,8 @@ def machine_tip(timeline: Timeline, index: int) -> str:
 
 def quality(run: Run, index: int) -> tuple[str, str]:
     """How good the plan is known to be: a headline, and the words that go on from it."""
+    if run.solver == BY_HAND:
+        return "Edited by hand", "a better plan may exist"
     is_proven = run.status == "optimal"
     if run.weight is None and len(run.plans) > 1:
         return f"Plan {index + 1} of {len(run.plans)}", "proven best trade-offs" if is_proven else "trade-offs found"

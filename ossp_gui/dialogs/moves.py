@@ -1,0 +1,88 @@
+"""What differs between two plans, in a sentence and as a list."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QTableView, QVBoxLayout, QWidget
+
+from ossp_engine import Plan, Shop
+from ossp_engine.model.clock import format_moment
+from ossp_engine.replanning.changes import Change, changes
+from ossp_gui.charts.wording import duration
+from ossp_gui.editors.clipboard_text import as_text, write_block
+
+_Index = QModelIndex | QPersistentModelIndex
+_HEADINGS = ("Job", "Machine", "Was", "Now starts", "Change")
+
+
+def summary(before: Plan, after: Plan, found: Sequence[Change]) -> str:
+    new = sum(change.before is None for change in found)
+    moved, shop = len(found) - new, after.shop
+    count = f"{moved:,} operation{'s' * (moved > 1)} moved" if moved else "Nothing moved"
+    finish = _difference(after.makespan - before.makespan, shop, "later", "earlier")
+    tardiness = _difference(after.tardiness - before.tardiness, shop, "more", "less")
+    return f"{count}{f', {new:,} new' if new else ''}. Finish time: {finish}. Tardiness: {tardiness}."
+
+
+def _difference(value: float, shop: Shop, up: str, down: str) -> str:
+    return f"{duration(abs(value), shop)} {up if value > 0 else down}" if round(value, 3) else "the same"
+
+
+class _MovesModel(QAbstractTableModel):
+    def __init__(self, shop: Shop, found: Sequence[Change], parent: QWidget) -> None:
+        super().__init__(parent)
+        self._shop, self._found = shop, found
+
+    def texts(self, row: int) -> tuple[str, ...]:
+        shop, (job, machine, before, after) = self._shop, self._found[row]
+        was = "" if before is None else format_moment(before, shop.clock)
+        change = "new" if before is None else _difference(after - before, shop, "later", "earlier")
+        return shop.jobs[job].name, shop.machines[machine].name, was, format_moment(after, shop.clock), change
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self._found)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(_HEADINGS)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        return self.texts(index.row())[index.column()] if role == Qt.ItemDataRole.DisplayRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        is_heading = role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return _HEADINGS[section] if is_heading else None
+
+
+class MovesDialog(QDialog):
+    """Lists the operations by machine and then by start, as the shop floor needs to hear of them."""
+
+    picked = Signal(object, object)  # a job and a machine of the later plan
+
+    def __init__(self, before: Plan, after: Plan, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("What moved")
+        self.resize(720 if after.shop.clock else 540, 400)
+        found = sorted(changes(before, after), key=lambda change: (change.machine, change.after))
+        self._model = _MovesModel(after.shop, found, self)
+        self.table = QTableView(wordWrap=False)
+        self.table.setTabKeyNavigation(False)
+        self.table.setModel(self._model)
+        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.table.verticalHeader().hide()
+        self.table.resizeColumnsToContents()
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.selectionModel().currentRowChanged.connect(lambda index: self.picked.emit(*found[index.row()][:2]))
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        self.copy = buttons.addButton("&Copy the list", QDialogButtonBox.ButtonRole.ActionRole)
+        self.copy.clicked.connect(self._copy)
+        layout = QVBoxLayout(self)
+        layout.addWidget(QLabel(summary(before, after, found), wordWrap=True))
+        layout.addWidget(self.table)
+        layout.addWidget(buttons)
+
+    def _copy(self) -> None:
+        rows = [_HEADINGS, *map(self._model.texts, range(self._model.rowCount()))]
+        QApplication.clipboard().setText(write_block(map(as_text, row) for row in rows))
