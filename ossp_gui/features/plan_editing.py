@@ -36,7 +36,7 @@ _GESTURES = (
 )
 _SOLVING = "The plan cannot be edited while the search runs. Esc stops it."
 _OUT_OF_DATE = "The shop has changed: fit the plan to it, or solve again, before editing."
-_PIN_KEYS = {"operation": "Ctrl+L", "job": "Ctrl+Shift+L", "machine": "Ctrl+Alt+L"}
+_PIN_KEYS = {"operation": "Ctrl+L", "job": "Ctrl+Shift+L", "machine": "Ctrl+Shift+K"}
 
 
 class PlanEditing(QObject):

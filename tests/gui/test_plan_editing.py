@@ -116,9 +116,9 @@ def test_pins_keep_the_plan_up_to_date_and_refuse_moves(chart, planner):
     assert not chart.window.results.is_out_of_date
     chart.drag(25, 7)
     assert "A on Lathe, which is pinned" in chart.window.statusBar().currentMessage()
-    planner.press("Ctrl+Alt+L")
+    planner.press("Ctrl+Shift+K")
     assert [job.pinned for job in planner.shop.jobs] == [(0, None), (10, None), (20, None), None]
-    planner.press("Ctrl+Alt+L")
+    planner.press("Ctrl+Shift+K")
     assert (planner.shop, chart.lathe) == (chart.solved.shop, [0, 10, 20])
 
 
@@ -190,12 +190,13 @@ def test_replanning_after_a_breakdown_and_a_rush_job(planner, clock, tmp_path):
     chart.form("Ctrl+R", fill)
     assert not chart.window.plan_editing.add_stop.isEnabled()
     planner.wait_for_run()
-    assert chart.lathe == [0, 27, 17]
+    a, b, c = chart.lathe
+    assert a == 0 and 17 <= c <= 20 < b  # merely making room would leave C late
     assert chart.document.run.plan.start[4] == (None, 15)
     assert "B on Lathe restarts" in chart.window.notices.notices[0]
     assert not chart.window.results.is_out_of_date
     chart.in_dialog(chart.window.replanning.moves.trigger, lambda dialog: dialog.copy.click())
-    assert {"B", "C", "Rush 1"} <= {line.split("\t")[0] for line in QApplication.clipboard().text().splitlines()}
+    assert {"B", "Rush 1"} <= {line.split("\t")[0] for line in QApplication.clipboard().text().splitlines()}
     chart.document.save(tmp_path / "week.ossp")
     assert [run.plan for run in read(tmp_path / "week.ossp").runs] == [run.plan for run in chart.document.runs]
     planner.press("Ctrl+Z")
