@@ -1,6 +1,7 @@
 """A schedule in which single operations are placed and moved, under all the rules."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -32,8 +33,8 @@ class Board:
     def starts(self) -> Ints:
         return np.array(self.start, np.int64)
 
-    def has_time_for_transfers(self) -> bool:
-        return all(self._joins(*pair) for route in self._routes for pair in pairwise(route))
+    def has_time_for_transfers(self, jobs: Iterable[int]) -> bool:
+        return all(self._joins(*pair) for job in jobs for pair in pairwise(self._routes[job]))
 
     def put(self, operation: int, at: int) -> None:
         self.start[operation], self.end[operation] = at, self._finish(operation, at)
@@ -53,22 +54,33 @@ class Board:
                 return at
         return None
 
-    def jump(self, operation: int, to: int, deadline: int) -> bool:
-        """Move an operation to any place that is free, past others if need be."""
-        origin = self.start[operation]
-        if self._finish(operation, to) > deadline:
+    def jump(self, operation: int, to: int, deadlines: list[int], gives_way: Callable[[int], bool]) -> bool:
+        """Move an operation to any place, if those that are there give way and find a gap by their job's deadline."""
+        end = self._finish(operation, to)
+        if to < self._release[operation] or end > deadlines[self.job[operation]]:
             return False
-        queue, route = self._lines(operation)
-        del queue[bisect_left(queue, origin, key=self.start.__getitem__)]
-        place = route.index(operation)
-        del route[place]
-        left_behind = route[place - 1 : place + 1] if place else []
-        # A detour may be quicker than the direct transfer, so taking one out can break the route.
-        is_whole = len(left_behind) < 2 or self._joins(*left_behind)
-        stays_between = not is_whole and self.start[left_behind[0]] < to < self.start[left_behind[1]]
-        fits = (is_whole or stays_between) and self.first_gap(operation, to, to) is not None
-        self.put(operation, to if fits else origin)
-        return fits
+        others = self._in_the_way(operation, to, end)
+        if not all(map(gives_way, others)):
+            return False
+        origins = {each: self.start[each] for each in (operation, *others)}
+        for each in origins:
+            self._lift(each)
+        placed, soonest = [], min(origins.values())
+        for each in origins:
+            deadline = deadlines[self.job[each]]
+            gap = self.first_gap(each, *((to, to) if each == operation else (soonest, deadline)))
+            if gap is None or self._finish(each, gap) > deadline:
+                break
+            self.put(each, gap)
+            placed.append(each)
+        # A detour may be quicker than the direct transfer, so taking one out can break a route.
+        if len(placed) == len(origins) and self.has_time_for_transfers(self.job[each] for each in placed):
+            return True
+        for each in placed:
+            self._lift(each)
+        for each, origin in origins.items():
+            self.put(each, origin)
+        return False
 
     def slide(self, operation: int, towards: int, deadline: int) -> None:
         """Move an operation as far towards a time as its neighbours let it."""
@@ -85,6 +97,17 @@ class Board:
         elif overruns(at := min(towards, limit - work)):
             at = origin + bisect_left(range(origin + 1, at), True, key=overruns)
         self.start[operation], self.end[operation] = at, self._finish(operation, at)
+
+    def _lift(self, operation: int) -> None:
+        for line in self._lines(operation):
+            del line[bisect_left(line, self.start[operation], key=self.start.__getitem__)]
+
+    def _in_the_way(self, operation: int, begin: int, end: int) -> list[int]:
+        found = []
+        for line in self._lines(operation):
+            first = bisect_right(line, begin, key=self.end.__getitem__)
+            found += line[first : bisect_left(line, end, key=self.start.__getitem__)]
+        return [other for other in found if other != operation]
 
     def _room(self, operation: int, at: int, own: int) -> tuple[int, int, int]:
         """The earliest start and latest end between the neighbours at `at`, and the one that sets that end.

@@ -28,7 +28,7 @@ def repaired(instance: Instance, old: Ints, order: Ints, budget: Budget, *, push
             else:
                 board.put(operation, gap)
         waiting = left
-    return board.starts() if board.has_time_for_transfers() else None
+    return board.starts() if board.has_time_for_transfers(set(board.job)) else None
 
 
 def restored(aim: Aim, start: Ints, budget: Budget) -> Ints:
@@ -37,15 +37,19 @@ def restored(aim: Aim, start: Ints, budget: Budget) -> Ints:
         return start
     board = Board(aim.instance, start, np.arange(len(start)))
     deadlines, old = aim.deadlines(np.array(board.end)), aim.old.tolist()
-    free: list[int] = aim.instance.arrays.free.tolist()
+    pins: list[int] = aim.instance.arrays.pin.tolist()
     last = max(*board.end, *old)
 
+    def is_away(operation: int) -> bool:
+        return board.start[operation] != old[operation] and pins[operation] == NOT_PINNED
+
     def sweep(*, backwards: bool, towards: int | None = None) -> None:
-        away = [operation for operation in free if board.start[operation] != old[operation]]
-        for operation in sorted(away, key=board.start.__getitem__, reverse=backwards):
+        # Nothing is pushed aside in settling, which thus never adds to the shift.
+        gives_way = (lambda _: False) if towards is None else is_away
+        for operation in sorted(filter(is_away, range(len(old))), key=board.start.__getitem__, reverse=backwards):
             budget.check()
             home, deadline = old[operation], deadlines[board.job[operation]]
-            if home == NEW or not board.jump(operation, home, deadline):
+            if home == NEW or not board.jump(operation, home, deadlines, gives_way):
                 board.slide(operation, home if towards is None else towards, deadline)
 
     def settled() -> Ints:

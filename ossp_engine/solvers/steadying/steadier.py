@@ -21,7 +21,7 @@ from ossp_engine.solvers.search import Search
 from ossp_engine.solvers.steadying.aim import NEW, Aim
 from ossp_engine.solvers.steadying.restoring import repaired, restored
 
-_LARGEST_FOR_CP_SAT = 2_500
+_LARGEST_FOR_CP_SAT = 4_000
 _MOST_SECONDS = 3.0
 _EFFORT = 1.0
 _SECONDS_AFTER_A_STOP = 0.08

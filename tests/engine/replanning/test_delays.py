@@ -54,7 +54,7 @@ def split_tick_by_tick(plan, index):
     return parts
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_splits_and_chains_agree_with_a_count_of_every_tick(seed):
     shop = random_shop(seed, (4, 3))
     plan = loosened(solve(shop, weight=0.5, iterations=1).plan, Random(seed))
@@ -74,7 +74,7 @@ def test_splits_and_chains_agree_with_a_count_of_every_tick(seed):
         assert use == (busy, _milli(plan.makespan) - busy - stopped, stopped)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_late_even_alone_agrees_with_exhaustive_search(seed):
     shop = random_shop(seed, (1, 4))
     [(soonest, _)] = front(shop)

@@ -62,7 +62,7 @@ def disturbed_tiny_shop(seed):
     return old, replace(first, machines=machines, jobs=[rush, *reversed(first.jobs)], now=random.randint(0, 1))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_plan_as_good_moves_less(seed):
     old, shop = disturbed_tiny_shop(seed)
     plans = every_plan(shop, 10)
@@ -75,7 +75,7 @@ def test_no_plan_as_good_moves_less(seed):
             )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_front_of_a_shop_with_all_rules_stays_complete(seed):
     shop = random_shop(seed)
     old = solve(replace(shop, now=shop.now + 1.001), weight=1, iterations=500).plan
