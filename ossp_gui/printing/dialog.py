@@ -177,6 +177,7 @@ class PrintDialog(QDialog):
         # The worker belongs to the window, which waits for it, since this dialog may be closed first.
         self._search = Worker(lambda _: output.printer_trouble(), self.parent() or self)
         self._search.finished.connect(self._print)
+        self._search.finished.connect(self._search.deleteLater)
         self._search.start()
 
     def _print(self) -> None:
