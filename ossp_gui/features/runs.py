@@ -42,7 +42,7 @@ class Runs(QObject):
         menu.addSeparator()
         self.previous = window.command(menu, "Show the &previous run", lambda: self._step(-1), "Alt+Left")
         self.next = window.command(menu, "Show the &next run", lambda: self._step(1), "Alt+Right")
-        self.rename = window.command(menu, "Na&me this run…", self._rename, "Ctrl+Shift+N", tip="Name this run")
+        self.rename = window.command(menu, "N&ame this run…", self._rename, "Ctrl+Shift+N", tip="Name this run")
         self.rename.setIconText("Name…")
         self.restore = window.command(menu, "&Restore the shop of this run", self._restore)
         self.delete = window.command(menu, "&Delete this run…", self._delete)
