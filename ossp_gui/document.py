@@ -80,7 +80,7 @@ class Document(QObject):
         if shop != self.shop:
             self.undo_stack.push(ShopEdit(label, self.shop, shop, self._set_shop))
 
-    def edit_plan(self, label: str, plan: Plan, *, keeps_run: bool = False) -> None:
+    def edit_plan(self, label: str, plan: Plan, baseline: Plan, *, keeps_run: bool = False) -> None:
         """One undo step that changes the plan on view, and the shop to the plan's.
 
         The result is a run of its own. It replaces the run on view only if that is an unnamed edit too.
@@ -90,9 +90,10 @@ class Document(QObject):
         if plan != run.plan or plan.shop != self.shop:
             before, after = (
                 PlanState(self.shop, run, self.baseline),
-                PlanState(plan.shop, edited_run(run, plan), run.plan),
+                PlanState(plan.shop, edited_run(run, plan), baseline),
             )
             self.undo_stack.push(PlanEdit(label, before, after, keeps_run, self._set_plan))
+        self.set_baseline(baseline)
 
     def set_baseline(self, plan: Plan | None) -> None:
         if plan is not self.baseline:
@@ -128,7 +129,10 @@ class Document(QObject):
         shown = next((index for index, run in enumerate(runs) if run.plans is state.run.plans), None)
         if shown is None and state.run.solver == BY_HAND:
             runs.append(state.run)
-        self.runs, self.baseline = tuple(runs), None if shown is None and state.run not in runs else state.baseline
+            shown = len(runs) - 1
+        if leaving is None:  # redoing a replan brings back what the search made of it
+            shown = next(index for index, run in enumerate(runs) if run.shop is state.shop)
+        self.runs, self.baseline = tuple(runs), None if shown is None else state.baseline
         self.shown = len(runs) - 1 if shown is None and runs else shown
         if state.shop is not self.shop:
             self._set_shop(state.shop)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ossp_engine.model.checker import stop_in_the_way
 from ossp_engine.model.clock import format_moment
+from ossp_engine.model.limits import MAX_TIME
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.problems import InputError
 from ossp_engine.model.units import from_ticks, to_ticks
@@ -101,6 +102,8 @@ class Mover:
         if start < self._soonest:
             limit = "its release" if release > shop.now else "now" if shop.now else "the plan begins"
             return f"cannot start before {limit}, at {format_moment(from_ticks(self._soonest), shop.clock)}"
+        if start > max(self._origin, to_ticks(MAX_TIME)):
+            return f"cannot start after {format_moment(MAX_TIME, shop.clock)}"
         if not self._calendar.allows(start, self._work):
             cause = stop_in_the_way(shop, self._calendar, start, self._work)
             return f"would start at {format_moment(from_ticks(start), shop.clock)}, {cause}"

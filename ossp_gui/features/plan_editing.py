@@ -27,7 +27,8 @@ from ossp_gui.document import edited_run
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
 
-_HINT = "Drag a bar, the Now flag, or Shift+drag a row to stop it."
+_MOVE = "move"
+_HINT = "Drag a bar or the Now flag. Shift+drag adds a stop."
 _GESTURES = (
     "Drag a bar to move it; Esc cancels. Right-click it for more.",
     "Drag the Now flag to pin what has started.",
@@ -35,14 +36,15 @@ _GESTURES = (
     "Drag the time axis, or with the middle button, to move along.",
 )
 _SOLVING = "The plan cannot be edited while the search runs. Esc stops it."
-_OUT_OF_DATE = "The shop has changed: fit the plan to it, or solve again, before editing."
-_PIN_KEYS = {"operation": "Ctrl+L", "job": "Ctrl+Shift+L", "machine": "Ctrl+Shift+K"}
+_OUT_OF_DATE = "The shop has changed: fit the plan to it, or replan."
+_PIN_KEYS = {"operation": "Ctrl+K", "job": "Ctrl+Shift+K", "machine": "Ctrl+Shift+L"}
 
 
 class PlanEditing(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window, self._document, self._gantt = window, window.document, window.results.plan.gantt
+        self._last_news: Plan | None = None
         self._add_commands()
         self.strip = EditStrip()
         self.strip.add_button(self.fit, "Fit plan to shop")
@@ -51,7 +53,7 @@ class PlanEditing(QObject):
         window.results.plan.chart_layout.addWidget(self.strip)
         self.gestures: GanttGestures = GanttGestures(self._gantt, self.obstacle)
         self.gestures.previewed.connect(self._preview)
-        self.gestures.moved.connect(lambda plan: self.apply("move", Update(plan, [])))
+        self.gestures.moved.connect(lambda plan: self.apply(_MOVE, Update(plan, [])))
         self.gestures.stop_drawn.connect(self._draw_stop)
         self.gestures.refused.connect(self._refuse)
         changed = self._document.shop_changed, self._document.runs_changed, window.solver.running_changed
@@ -68,12 +70,17 @@ class PlanEditing(QObject):
     def obstacle(self) -> str:
         if self._window.solver.is_running:
             return _SOLVING
-        return _OUT_OF_DATE if self._window.results.is_out_of_date else ""
+        has_error = any(problem.is_error for problem in self._document.problems)
+        return _OUT_OF_DATE if has_error or self._window.results.is_out_of_date else ""
 
     def apply(self, label: str, update: Update, *, keeps_run: bool = False) -> None:
+        """Now, stops and pins that follow each other are one event: their moves count from the plan before it."""
         before = self.plan
         assert before
-        self._document.edit_plan(label, update.plan, keeps_run=keeps_run)
+        goes_on = label != _MOVE and before is self._last_news
+        baseline = (self._document.baseline if goes_on else None) or before
+        self._document.edit_plan(label, update.plan, baseline, keeps_run=keeps_run)
+        self._last_news = None if label == _MOVE else self.plan
         self._window.notices.show_notices(update.notes)
         self._window.say(summary(before, update.plan, changes(before, update.plan)))
 
@@ -177,17 +184,21 @@ class PlanEditing(QObject):
 
     def _move_to(self) -> None:
         if self.plan and (update := self.ask(MoveForm(self._mover(self.plan), self._window))):
-            self.apply("move", update)
+            self.apply(_MOVE, update)
             self._gantt.reveal_selection()
 
     def _step(self, direction: int) -> None:
-        if self.attempt("move", lambda plan: Update(self._mover(plan).step(direction), [])):
+        if self.attempt(_MOVE, lambda plan: Update(self._mover(plan).step(direction), [])):
             self._gantt.reveal_selection()
 
     def _pin(self, scope: str) -> None:
         cells, frees = self._pin_choice(scope)
         label, edit = ("unpin", unpin) if frees else ("pin", pin)
-        self.attempt(f"{label} {scope}", lambda plan: Update(edit(plan, cells), []))
+        before = self.plan
+        if before and self.attempt(f"{label} {scope}", lambda plan: Update(edit(plan, cells), [])):
+            has_moved = self.plan and self.plan.start != before.start
+            sequel = " It counts as not started, and has moved to after now." if has_moved else ""
+            self._window.say(f"{label.title()}ned {len(cells):,} operation{'s' * (len(cells) > 1)}.{sequel}")
 
     def _catch_up(self, label: str, shop: Shop) -> None:
         self.attempt(label, lambda plan: catch_up(plan, shop))

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
 
 _BUILD_ON_A_PLAN = ("auto", "exact")
+_AUTOMATIC: dict[str, Any] = {"solver": "auto", "settings": {}}
 
 
 class Replanning(QObject):
@@ -37,15 +38,11 @@ class Replanning(QObject):
 
     def solve_from(self, update: Update) -> None:
         """The plan that merely makes room stays as a run, so a search that is stopped at once loses nothing."""
-        before, solving = self._editing.plan, self._window.solving
+        solving = self._window.solving
         self._editing.apply("replan", update, keeps_run=True)
-        if self._editing.plan is before:
-            self._document.set_baseline(before)
-        method: dict[str, Any] = {"solver": "auto", "settings": {}}
+        method = {} if solving.options.method.name in _BUILD_ON_A_PLAN else _AUTOMATIC
         self._notes, self._is_starting = update.notes, True
-        solving.solve(
-            start_from=[before, update.plan], **({} if solving.options.method.name in _BUILD_ON_A_PLAN else method)
-        )
+        solving.solve(start_from=[self._document.baseline, update.plan], **method)
         self._is_starting = False
         self._window.notices.show_notices(update.notes)
 

@@ -3,6 +3,7 @@ from datetime import datetime
 
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -111,14 +112,14 @@ def test_escape_cancels_a_drag(chart, planner):
 
 def test_pins_keep_the_plan_up_to_date_and_refuse_moves(chart, planner):
     chart.select(5)
-    planner.press("Ctrl+L")
+    planner.press("Ctrl+K")
     assert planner.shop.jobs[0].pinned == (0, None)
     assert not chart.window.results.is_out_of_date
     chart.drag(25, 7)
     assert "A on Lathe, which is pinned" in chart.window.statusBar().currentMessage()
-    planner.press("Ctrl+Shift+K")
+    planner.press("Ctrl+Shift+L")
     assert [job.pinned for job in planner.shop.jobs] == [(0, None), (10, None), (20, None), None]
-    planner.press("Ctrl+Shift+K")
+    planner.press("Ctrl+Shift+L")
     assert (planner.shop, chart.lathe) == (chart.solved.shop, [0, 10, 20])
 
 
@@ -201,3 +202,24 @@ def test_replanning_after_a_breakdown_and_a_rush_job(planner, clock, tmp_path):
     assert [run.plan for run in read(tmp_path / "week.ossp").runs] == [run.plan for run in chart.document.runs]
     planner.press("Ctrl+Z")
     assert (len(planner.shop.jobs), chart.lathe) == (4, [0, 10, 20])
+    planner.press("Ctrl+Y")
+    assert (chart.document.run.solver, chart.lathe) == ("auto", [a, b, c])
+
+
+def test_moves_count_from_the_plan_before_the_breakdown(chart, planner):
+    chart.window.solving.options.time_box.setValue(0.3)
+    chart.drag(0, 14, row=-1)
+    chart.drag(14, 17, keys=SHIFT)
+    assert "B on Lathe restarts" in chart.window.notices.notices[0]
+    chart.form("Ctrl+R", lambda form: form.accept())
+    planner.wait_for_run()
+    assert chart.document.baseline is chart.solved.plan
+    planner.press("F5")
+    planner.wait_for_run()
+    assert chart.gantt.moves is None
+
+
+def test_no_two_commands_share_a_key(planner):
+    actions = planner.window.findChildren(QAction)
+    keys = [key.toString() for action in actions for key in action.shortcuts() if not key.isEmpty()]
+    assert sorted(keys) == sorted(set(keys))
