@@ -10,6 +10,7 @@ from ossp_engine.model.problems import InputError
 
 _DASHES = "-–—−\u2012\u2015"
 _DURATION = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_USUAL = re.compile(r"\d{1,12}([.,]\d\d?)?", re.ASCII)  # most cells, and the same under either mark
 _LONGEST = 40
 _SHAPES = {
     mark: re.compile(
@@ -33,8 +34,8 @@ def parse_number(text: str, decimal_mark: str | None = None, unit: str = "minute
     Raises `InputError` with the cause; the caller adds the place.
     """
     plain = _plain(text)
-    if len(plain) < 16 and plain.isascii() and plain.isdigit():
-        return int(plain)
+    if _USUAL.fullmatch(plain):
+        return _tidy(float(plain.replace(",", ".")))
     if not plain.strip(_DASHES):
         return None
     if len(plain) <= _LONGEST and (duration := _DURATION.fullmatch(plain)):

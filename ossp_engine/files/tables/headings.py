@@ -134,6 +134,7 @@ def meaning(heading: str) -> str | None:
     return found or next(telling, "total" if is_total(heading) else None)
 
 
+@lru_cache(maxsize=4096)
 def is_total(label: str) -> bool:
     plain = " ".join(_words(label[:_LONGEST]))
     return label == "∑" or bool(_TOTAL.search(plain)) or plain in _LOADS or is_statistic(label)

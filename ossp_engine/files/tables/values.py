@@ -26,6 +26,7 @@ class Values:
     def __init__(self, grid: Grid, columns: list[Column], options: ReadOptions, separator: str | None) -> None:
         self._grid, self._columns, self._options, self._separator = grid, columns, options, separator
         self._notices: dict[str, str] = {}
+        self._moments: dict[tuple[int, Cell], float | None] = {}
         self._units = {c.index: self._unit_of(c) for c in having(columns, "time", "setup", "due", "release")}
         self._dated = [column for column in having(columns, "due", "release") if _holds_dates(column)]
         self.has_dates = bool(self._dated)
@@ -90,8 +91,11 @@ class Values:
     def moment(self, row: int, column: Column) -> float | None:
         if column not in self._dated or not self.clock:
             return self.duration(row, column)
-        found = self._date(row, column)
-        return None if found is None else self.clock.time_at(found)
+        key = (column.index, self._grid.rows[row][column.index])
+        if key not in self._moments:  # a list repeats a job's dates on each of its rows
+            found = self._date(row, column)
+            self._moments[key] = None if found is None else self.clock.time_at(found)
+        return self._moments[key]
 
     def _seconds(self, cell: Cell, row: int, column: Column) -> float | None:
         """Of a cell that carries its own unit."""
