@@ -18,6 +18,7 @@ from ossp_engine.kernels.sequences import copy_range, rearrange
 from ossp_engine.kernels.timing import place
 
 _REACH = 8
+_LOOK_AHEAD = 64
 
 
 class Rule(NamedTuple):
@@ -130,17 +131,20 @@ def _fill_queues(shop: ShopArrays, dispatcher: Dispatcher) -> int:
 @inlined
 def _choose(shop: ShopArrays, dispatcher: Dispatcher, rule: Rule, machine: int, longest_job: int) -> None:
     floor, free = dispatcher.floor, dispatcher.floor.machine_free[machine]
-    best, best_position, best_job_free = np.inf, 0, 0
+    best, best_position, best_job_free, can_start_now = np.inf, 0, 0, False
+    # Once work is at hand, searching a long queue to its end would cost far more than it gains.
+    far = np.uint64(dispatcher.head[machine] + _LOOK_AHEAD + 2 * shop.machine_count)
     floor_value = free - rule.per_work_left * longest_job
     for position in range(np.uint64(dispatcher.head[machine]), np.uint64(dispatcher.tail[machine])):
         operation = dispatcher.queue[position]
         job = np.uint64(shop.job[np.uint64(operation)])
         by_rank = rule.per_rank * dispatcher.rank[job]
-        if floor_value + by_rank >= best:
+        if floor_value + by_rank >= best or (position >= far and can_start_now):
             break
         handicap = by_rank + dispatcher.bias[np.uint64(operation)] - rule.per_work_left * dispatcher.job_left[job]
         if max(free, floor.job_free[job]) + handicap < best:
             start, _ = place(shop, operation, free, floor.job_free[job], floor.job_at[job])
+            can_start_now |= start == free
             if start + handicap < best:
                 best, best_position, best_job_free = start + handicap, int(np.int64(position)), floor.job_free[job]
     dispatcher.choice[machine], dispatcher.choice_job_free[machine] = best_position, best_job_free

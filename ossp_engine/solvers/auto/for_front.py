@@ -61,7 +61,10 @@ def _blend_rules(lane: Lane, until: float) -> Work:
 def _fill_gap(lane: Lane, until: float, *, is_last: bool) -> Work:
     """Seek the least tardiness within a makespan drawn from a gap; the last gap lies beyond the front's end."""
     front = lane.search.archive.schedules
-    if is_last or len(front) == 1:
+    if len(front) == 1 and not front[0].tardiness:
+        yield from shorten_in_rounds(lane, EQUAL_WEIGHT, until)
+        return
+    if len(front) == 1 or (is_last and front[-1].tardiness):
         yield from walk_round(lane, weighted_aim(lane, 0.0), front[-1].start, until)
         return
     areas = -np.diff([item.makespan for item in front]) * np.diff([item.tardiness for item in front])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ossp_engine.kernels.arrays import Ints
 from ossp_engine.solvers.auto.for_front import search_front
 from ossp_engine.solvers.auto.for_makespan import shorten_in_rounds
 from ossp_engine.solvers.auto.for_tardiness import dispatch_by_rank, walk_in_rounds
@@ -15,8 +16,8 @@ from ossp_engine.solvers.search import Search
 # The most free operations on which CP-SAT is likely to finish a proof.
 _PROVABLE = 36
 _PROVABLE_FOR_MAKESPAN = 120
-_SECONDS_BEFORE_PROOF_PER_PAIR = 5e-5
-_SECONDS_BEFORE_BOUND = 0.15
+_SECONDS_BEFORE_PROOF_PER_PAIR = 3e-5
+_FEW_LATE_JOBS = 3
 _BOUND_SHARE = 0.04
 _PROOF_SHARE = 0.8
 
@@ -54,25 +55,38 @@ def _improve(lane: Lane) -> Work:
 
 def _makespan_leads(search: Search, weight: float) -> bool:
     """Whether ending sooner is worth at least half as much as hastening all the late jobs."""
-    arrays, best = search.arrays, search.archive.best(weight)
-    is_late = np.zeros(len(arrays.due), bool)
-    if best is not None:
-        is_late[arrays.job[best.start + arrays.work > arrays.due[arrays.job]]] = True
-    return weight > 0 and 2 * weight >= (1 - weight) * arrays.weight_unit * arrays.job_weight[is_late].sum()
+    arrays = search.arrays
+    return weight > 0 and 2 * weight >= (1 - weight) * arrays.weight_unit * arrays.job_weight[_late_jobs(search)].sum()
+
+
+def _late_jobs(search: Search) -> Ints:
+    arrays, best = search.arrays, search.best()
+    assert best is not None
+    return np.unique(arrays.job[best.start + arrays.work > arrays.due[arrays.job]])
+
+
+def _proof_share(lane: Lane) -> float:
+    """CP-SAT is strong on the makespan and weak on a sum over many late jobs."""
+    search = lane.search
+    if lane.size <= _PROVABLE * max(1, lane.pace.horizon / 10) ** 0.15:
+        return _PROOF_SHARE
+    if lane.size > _PROVABLE_FOR_MAKESPAN:
+        return 0
+    if _only_makespan_counts(search):
+        return 1
+    return _PROOF_SHARE / 2 if len(_late_jobs(search)) <= _FEW_LATE_JOBS else 0
 
 
 def _with_proofs(lane: Lane, work: Work) -> Work:
     """Interrupt a lane's work, once there is a good plan, for a tighter bound and for CP-SAT."""
     search, pace = lane.search, lane.pace
-    is_provable = lane.size <= (_PROVABLE_FOR_MAKESPAN if _only_makespan_counts(search) else _PROVABLE)
-    pause_at = _SECONDS_BEFORE_PROOF_PER_PAIR * lane.size**2 if is_provable else _SECONDS_BEFORE_BOUND
+    pause_at = min(_SECONDS_BEFORE_PROOF_PER_PAIR * min(lane.size, _PROVABLE_FOR_MAKESPAN) ** 2, pace.horizon / 10)
     for _ in work:
         yield
-        if pace.now >= min(pause_at, pace.horizon / 10):
+        if pace.now >= pause_at:
             break
     tighten_bound(search, None if pace.is_repeatable else _BOUND_SHARE * pace.horizon)
-    if is_provable:
-        seconds = _PROOF_SHARE * (pace.horizon - pace.now)
+    if (seconds := _proof_share(lane) * (pace.horizon - pace.now)) > 0:
         if pace.is_repeatable:
             prove(search, workers=1, effort=seconds / 2)
             pace.spend(seconds / 2)

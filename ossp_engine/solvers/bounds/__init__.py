@@ -5,14 +5,7 @@ from math import inf
 
 from ossp_engine.solvers.bounds.completions import Completions
 from ossp_engine.solvers.bounds.pricing import priced_tardiness
-from ossp_engine.solvers.instance import Instance
 from ossp_engine.solvers.search import Search
-
-
-def lower_bounds(instance: Instance) -> tuple[int, float]:
-    """(makespan, tardiness) that no schedule beats, within milliseconds."""
-    completions = Completions(instance)
-    return completions.makespan(), completions.tardiness_steps() * instance.arrays.weight_unit
 
 
 def raise_first_bound(search: Search) -> None:

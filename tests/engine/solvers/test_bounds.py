@@ -7,12 +7,18 @@ from hypothesis import strategies as st
 
 from ossp_engine import Job, Machine, Shop
 from ossp_engine.model.working_time import WorkingTime
-from ossp_engine.solvers.bounds import lower_bounds, raise_first_bound, tighten_bound
+from ossp_engine.solvers.bounds import raise_first_bound, tighten_bound
+from ossp_engine.solvers.bounds.completions import Completions
 from ossp_engine.solvers.bounds.machines import Capacity
 from ossp_engine.solvers.instance import Instance
 from ossp_engine.solvers.search import Search
 from tests import oracle
 from tests.strategies import detour_shops, tiny_shops
+
+
+def lower_bounds(instance):
+    completions = Completions(instance)
+    return completions.makespan(), completions.tardiness_steps() * instance.arrays.weight_unit
 
 
 def new_search(shop, weight=None):

@@ -1,0 +1,52 @@
+"""How the default method scales with a shop's size and with threads. Linux only, for its measure of memory."""
+
+import multiprocessing
+import resource
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from threading import Event, Timer
+
+from ossp_engine.files.formats import read, write
+from ossp_engine.solvers.solving import prepare, solve
+from ossp_engine.studies.generator import random_shop
+
+_SIZES = ((100, 20), (500, 20), (1000, 20), (2000, 10), (5000, 10), (250, 200))
+_SECONDS = 3.0
+
+
+def measure(file: Path) -> str:
+    """Runs in a new process, so that the peak memory is this shop's alone."""
+    prepare("auto", Event())
+    began = time.perf_counter()
+    shop = read(file).shop
+    opened = time.perf_counter()
+    stop = Event()
+    Timer(_SECONDS, stop.set).start()
+    run = solve(shop, time_limit=2 * _SECONDS, stop=stop)
+    answered = time.perf_counter() - opened - _SECONDS
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return f"{opened - began:8.2f} {run.trace[0].seconds:13.3f} {answered:8.2f} {megabytes:9.0f}"
+
+
+def main() -> None:
+    print("Jobs x machines   Read s  First plan s   Stop s   Peak MB")
+    context = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder:
+        for jobs, machines in _SIZES:
+            file = Path(folder) / "shop.ossp"
+            with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+                pool.submit(_write_shop, file, jobs, machines).result()
+                print(f"{jobs:>7} x {machines:<5} {pool.submit(measure, file).result()}", flush=True)
+    shop = random_shop(20, 10, whole=True)
+    one, two = (float(solve(shop, weight=0.5, time_limit=_SECONDS, threads=count).facts["Moves"]) for count in (1, 2))
+    print(f"Million moves a second at 20 x 10: {one / _SECONDS / 1e6:.2f} on one thread, {two / one:.2f} times on two")
+
+
+def _write_shop(file: Path, jobs: int, machines: int) -> None:
+    write(file, random_shop(jobs, machines, whole=True))
+
+
+if __name__ == "__main__":
+    main()
