@@ -204,7 +204,8 @@ class Grid(GridView):
 
     def _close_editor(self) -> None:
         self.editor.cell = None
-        if self.editor.hasFocus():
+        # Just after a question the window is not yet active again, so `hasFocus` would say no.
+        if self.window().focusWidget() is self.editor:
             self.setFocus()
         self.editor.hide()
         self.refused.emit("")

@@ -9,6 +9,14 @@ from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
 from ossp_engine.model.limits import MAX_TIME
 from ossp_engine.model.units import DECIMALS, round_number
 
+_LAST_DATE = datetime(9999, 12, 30)
+
+
+def nearest_date(clock: Clock, value: float) -> datetime:
+    """To the second, and within the calendar even if the time is far beyond it."""
+    held = min(max(value, clock.time_at(datetime.min + timedelta(1))), clock.time_at(_LAST_DATE))
+    return (clock.date_at(held) + timedelta(milliseconds=500)).replace(microsecond=0)
+
 
 class WallClockEdit(QDateTimeEdit):
     """Works in UTC, where no hour is skipped or repeated, so that the PC's time zone has no say."""
@@ -60,8 +68,10 @@ class MomentEdit(QWidget):
         if isinstance(self.field, QDoubleSpinBox):
             self.field.setValue(value)
         elif self._clock:
-            moment = self._clock.date_at(value) + timedelta(milliseconds=500)
-            self.field.set_moment(moment if self._clock.unit == "second" else moment.replace(second=0))
+            moment = nearest_date(self._clock, value)
+            # Three decimals of an hour can fall a little short of the minute that was meant.
+            minute = (moment + timedelta(seconds=2)).replace(second=0)
+            self.field.set_moment(moment if self._clock.unit == "second" else minute)
         self.field.blockSignals(False)
         self._given, self._shown_for_given = value, self._shown()
         self.changed.emit()

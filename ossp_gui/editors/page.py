@@ -100,7 +100,7 @@ class Page(QWidget):
     def follow_selection(self) -> None:
         grid, (job, machine) = self.grid, (self.selection.job, self.selection.machine)
         row = job if grid.sheet.row_axis == "jobs" else machine
-        if row is None or grid.hasFocus() or grid.editor.cell is not None:
+        if row is None or self.window().focusWidget() is grid or grid.editor.cell is not None:
             return
         columns = (
             i for i, column in enumerate(grid.sheet.columns) if machine is not None and column.machine == machine

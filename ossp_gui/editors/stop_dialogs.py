@@ -8,7 +8,7 @@ from ossp_engine import Shop
 from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock, format_moment
 from ossp_gui.editors.cell_kinds import numbers_in
 from ossp_gui.editors.form_dialog import FormDialog
-from ossp_gui.editors.moment_edit import MomentEdit, WallClockEdit
+from ossp_gui.editors.moment_edit import MomentEdit, WallClockEdit, nearest_date
 from ossp_gui.editors.stops_sheet import ALL_MACHINES, Stop
 
 _LENGTH_WITHOUT_CLOCK = 10
@@ -45,7 +45,7 @@ class HolidayDialog(FormDialog):
     def __init__(self, parent: QWidget, shop: Shop, clock: Clock) -> None:
         super().__init__(parent, "Add a holiday", "Whole days on which no machine works.")
         self._clock = clock
-        today = datetime.combine(clock.date_at(sum(numbers_in([shop.now]))), time())
+        today = datetime.combine(nearest_date(clock, sum(numbers_in([shop.now]))), time())
         self.first, self.last = (WallClockEdit(today + timedelta(1), "yyyy-MM-dd") for _ in range(2))
         self.form.addRow("&First day:", self.first)
         self.form.addRow("&Last day:", self.last)

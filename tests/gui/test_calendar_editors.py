@@ -159,6 +159,9 @@ def test_a_date_in_a_shop_without_a_clock_offers_one(planner, small_shop):
     in_next_form(lambda form: type_date(form.start, "202703010600"))
     planner.press("Return")
     assert (planner.shop.clock, planner.shop.jobs[0].due, steps(planner)) == (MONDAY, DAY, 1)
+    planner.activate()
+    planner.type("Wed 6:00\n")
+    assert planner.shop.jobs[1].due == 2 * DAY
 
 
 def test_pasted_headers_bring_out_their_columns_and_copy_back(dated):
