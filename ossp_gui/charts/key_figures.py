@@ -58,7 +58,7 @@ class KeyFigures(QWidget):
         self.status.setContentsMargins(0, 3, 0, 0)
         self.why_button = QToolButton()
         self.why_button.setText("Why is it late?")
-        self.why_button.setToolTip("What holds a job up (Ctrl+L)")
+        self.why_button.setToolTip("What holds a job up (F7)")
         self._last_row = QHBoxLayout()
         self._last_row.setSpacing(4)
         self._last_row.addWidget(self.status, 1)

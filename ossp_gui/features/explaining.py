@@ -10,8 +10,8 @@ def add_explaining(window: "MainWindow") -> None:
     menu, results = window.menus["Plan"], window.results
     menu.addSeparator()
     actions = [
-        window.command(menu, "&Why is it late?", results.explain_job, "Ctrl+L"),
-        window.command(menu, "Machine &use", results.explain_machines, "Ctrl+U"),
+        window.command(menu, "Wh&y is it late?", results.explain_job, "F7"),
+        window.command(menu, "Machine &use", results.explain_machines, "Shift+F7"),
     ]
 
     def enable() -> None:

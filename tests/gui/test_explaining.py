@@ -1,7 +1,9 @@
+from collections import Counter
 from dataclasses import replace
 from datetime import datetime
 
 import pytest
+from PySide6.QtGui import QAction
 
 from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, solve
 from ossp_gui.features import solving
@@ -21,7 +23,7 @@ def why(planner):
 
 def test_the_latest_job_is_explained_and_its_chain_can_be_followed(planner, why):
     gantt, links = planner.window.results.plan.gantt, why.job.links
-    planner.press("Ctrl+L")
+    planner.press("F7")
     assert why.job.headline.text() == "B is late by 41 min"
     assert "even with the shop to itself" in why.job.details.text()
     assert [part.figure for part in why.job.bar.parts] == ["50 min", "2 min", "10 min", "28 min"]
@@ -48,7 +50,7 @@ def test_the_job_table_leads_to_the_explanation(planner, why):
 
 
 def test_machine_use(planner, why):
-    planner.press("Ctrl+U")
+    planner.press("Shift+F7")
     assert [why.machines.item(1, at).text() for at in range(5)] == ["Mill", "46%", "30 min", "35 min", "25 min"]
 
 
@@ -76,3 +78,10 @@ def test_picking_a_method_prepares_it(planner, monkeypatch):
     options.method_box.setFocus()
     planner.press("Down")
     planner.qtbot.waitUntil(lambda: prepared == ["exact"])
+
+
+def test_no_two_commands_share_a_key(planner):
+    actions = planner.window.menuBar().findChildren(QAction)
+    keys = Counter(key.toString() for action in actions for key in action.shortcuts())
+    assert [key for key, count in keys.items() if count > 1] == []
+    assert "F7" in keys
