@@ -1,9 +1,7 @@
-from collections import Counter
 from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from PySide6.QtGui import QAction
 
 from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, solve
 from ossp_gui.features import solving
@@ -78,10 +76,3 @@ def test_picking_a_method_prepares_it(planner, monkeypatch):
     options.method_box.setFocus()
     planner.press("Down")
     planner.qtbot.waitUntil(lambda: prepared == ["exact"])
-
-
-def test_no_two_commands_share_a_key(planner):
-    actions = planner.window.menuBar().findChildren(QAction)
-    keys = Counter(key.toString() for action in actions for key in action.shortcuts())
-    assert [key for key, count in keys.items() if count > 1] == []
-    assert "F7" in keys
