@@ -37,7 +37,7 @@ _GESTURES = (
 )
 _SOLVING = "The plan cannot be edited while the search runs. Esc stops it."
 _OUT_OF_DATE = "The shop has changed: fit the plan to it, or replan."
-_PIN_KEYS = {"operation": "Ctrl+K", "job": "Ctrl+Shift+K", "machine": "Ctrl+Shift+L"}
+_PIN_KEYS = {"operation": "F9", "job": "Shift+F9", "machine": "Ctrl+F9"}
 
 
 class PlanEditing(QObject):

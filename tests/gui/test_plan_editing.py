@@ -112,14 +112,14 @@ def test_escape_cancels_a_drag(chart, planner):
 
 def test_pins_keep_the_plan_up_to_date_and_refuse_moves(chart, planner):
     chart.select(5)
-    planner.press("Ctrl+K")
+    planner.press("F9")
     assert planner.shop.jobs[0].pinned == (0, None)
     assert not chart.window.results.is_out_of_date
     chart.drag(25, 7)
     assert "A on Lathe, which is pinned" in chart.window.statusBar().currentMessage()
-    planner.press("Ctrl+Shift+L")
+    planner.press("Ctrl+F9")
     assert [job.pinned for job in planner.shop.jobs] == [(0, None), (10, None), (20, None), None]
-    planner.press("Ctrl+Shift+L")
+    planner.press("Ctrl+F9")
     assert (planner.shop, chart.lathe) == (chart.solved.shop, [0, 10, 20])
 
 
