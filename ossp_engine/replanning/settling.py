@@ -8,7 +8,7 @@ from ossp_engine.model.plan import Plan, Visit, figures
 from ossp_engine.model.problems import InputError
 from ossp_engine.model.shop import Row, Shop, transfer_time
 from ossp_engine.model.units import format_number, from_ticks, to_ticks
-from ossp_engine.model.working_time import Span, working_times
+from ossp_engine.model.working_time import FOREVER, Span, working_times
 
 Cell = tuple[int, int]  # a job and a machine
 Starts = dict[Cell, int]  # in ticks
@@ -71,9 +71,10 @@ class _Board:
     def __init__(self, shop: Shop, fixed: Starts) -> None:
         self._shop, self._calendars = shop, working_times(shop)
         self._queues: list[list[Span]] = [[] for _ in shop.machines]
+        self._open: list[Span] = [(0, 0)] * len(shop.machines)
         self._routes: list[list[Visit]] = [[] for _ in shop.jobs]
         for (job, machine), start in fixed.items():
-            self._put(job, machine, start, self._calendars[machine].finish(start, self._work(job, machine)))
+            self._put(job, machine, start, self._first_span(machine, start, self._work(job, machine))[1])
 
     def fill(self, wanted: Starts, direct: set[Cell]) -> None:
         """A detour can beat a direct transfer, so an operation not in `direct` may count on its job's next as one."""
@@ -109,12 +110,20 @@ class _Board:
         insort(self._queues[machine], (start, end))
         insort(self._routes[job], (start, end, machine))
 
+    def _first_span(self, machine: int, ready: int, work: int) -> Span:
+        """Operations come nearly in order of time, so most lie in the working span of the one before."""
+        opens, closes = self._open[machine]
+        if opens <= ready <= closes - work:
+            return ready, ready + work
+        calendar = self._calendars[machine]
+        start = calendar.earliest_start(ready, work)
+        self._open[machine] = next(calendar.spans(start, FOREVER))
+        return start, calendar.finish(start, work)
+
     def _first_place(self, job: int, machine: int, ready: int, detour: int | None) -> Span:
-        calendar, work = self._calendars[machine], self._work(job, machine)
-        queue, route = self._queues[machine], self._routes[job]
+        work, queue, route = self._work(job, machine), self._queues[machine], self._routes[job]
         while True:
-            start = calendar.earliest_start(ready, work)
-            end = calendar.finish(start, work)
+            start, end = self._first_span(machine, ready, work)
             taken = bisect_left(queue, (end,))
             if taken and queue[taken - 1][1] > start:
                 ready = queue[taken - 1][1]
