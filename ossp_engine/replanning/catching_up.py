@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.edits import change
 from ossp_engine.model.plan import Plan
+from ossp_engine.model.problems import InputError
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.units import from_ticks, to_ticks
 from ossp_engine.model.validation import require_valid
@@ -30,9 +31,11 @@ def with_stop(shop: Shop, machine: int, begin: float, end: float) -> Shop:
 def catch_up(plan: Plan, shop: Shop) -> Update:
     """Fit `plan` to `shop`, an edit of its own. What starts before `shop.now` is pinned, if it can have run.
 
-    Raises `InputError` if the shop has an error other than in its pins.
+    Raises `InputError` if the shop has an error other than in its pins, or counts time in another way.
     """
     require_valid(with_pins(shop, {}))
+    if shop.clock and plan.shop.clock and shop.clock != plan.shop.clock:
+        raise InputError("The clock has changed since this plan was made, so its times no longer hold: solve again.")
     now, starts = to_ticks(shop.now), starts_in(starts_for(shop, plan))
     pins = {(job, machine): at for (job, machine), at in pins_in(shop).items() if shop.jobs[job].processing[machine]}
     undone = [cell for cell, at in pins.items() if now <= at < to_ticks(plan.shop.now)]

@@ -65,7 +65,8 @@ class Mover:
             # Brushing the tail of an earlier bar means "right after it", not "in its place".
             if (other.start + other.end) / 2 < wanted < other.end + other.lag <= self._origin:
                 wanted = other.end + other.lag
-        far = max(3 * near, self._work // 2)
+        meets_stop = wanted >= 0 and not self._calendar.allows(wanted, self._work)
+        far = max(3 * near, self._work if meets_stop else self._work // 2)
         edges = sorted(self._edges(wanted - far, wanted + far), key=lambda edge: (abs(edge - wanted), edge))
         places = [*(edge for edge in edges if abs(edge - wanted) <= near), wanted, *edges]
         return from_ticks(next((place for place in places if self._is_open(place)), wanted))

@@ -6,7 +6,7 @@ from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QWidget
 
 from ossp_engine.model.clock import format_moment
-from ossp_engine.model.run import Run
+from ossp_engine.model.run import BY_HAND, Run
 from ossp_engine.model.units import format_number
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_gui import theme
@@ -99,7 +99,8 @@ class KeyFigures(QWidget):
             self.status.say(f"Out of date · {stage}" if stage else OUT_OF_DATE, theme.warning_colour())
             return
         method = SOLVERS[run.solver].label if run.solver in SOLVERS else run.solver
-        parts = [stage, run.name, method, f"{format_number(run.seconds, 1 if run.seconds >= 1 else 3)} s"]
+        effort = [method, f"{format_number(run.seconds, 1 if run.seconds >= 1 else 3)} s"]
+        parts = [stage, run.name, *(["Edited by hand"] if run.solver == BY_HAND else effort)]
         if run.weight is not None:
             parts.append(f"score {format_number(run.plan.objective(run.weight))} at weight {run.weight:g}")
         self.status.say(" · ".join(filter(None, parts)), theme.accent_colour() if stage else Inks.on_screen().muted)

@@ -112,6 +112,9 @@ class StopFields(QGroupBox):
         self.begin.set_value(time)
         self.end.set_value(round_number(time + self._length))
 
+    def begins_as_set(self, time: float) -> bool:
+        return (self.begin.value(), self.end.value()) == (time, round_number(time + self._length))
+
     def added_to(self, shop: Shop) -> Shop:
         return with_stop(shop, self.machine.currentIndex(), self.begin.value(), self.end.value())
 
@@ -139,6 +142,7 @@ class ReplanForm(PlanForm):
             group.setCheckable(True)
             group.setChecked(False)
             self.form.addRow(group)
+        self._last_now = shop.now
         self.now.changed.connect(self._follow_now)
         self.now.setFocus()
 
@@ -153,10 +157,12 @@ class ReplanForm(PlanForm):
         return f"Started, and kept in place: {started:,} of {len(starts_in(plan.start)):,} operations."
 
     def _follow_now(self) -> None:
-        if not self.breakdown.isChecked():
-            self.breakdown.begin_at(self.now.value())
-        if not self.rush.isChecked():
-            self.rush.due.set_value(self.now.value())
+        """The breakdown and the due date go along with now, until they are given times of their own."""
+        before, self._last_now = self._last_now, self.now.value()
+        if self.breakdown.begins_as_set(before):
+            self.breakdown.begin_at(self._last_now)
+        if self.rush.due.value() == before:
+            self.rush.due.set_value(self._last_now)
         self.try_soon()
 
 

@@ -219,6 +219,18 @@ def test_moves_count_from_the_plan_before_the_breakdown(chart, planner):
     assert chart.gantt.moves is None
 
 
+def test_a_typed_now_takes_the_breakdown_along(chart, planner):
+    def fill(form):
+        form.breakdown.setChecked(True)
+        type_into(form.now.field, "5\r")
+
+    chart.form("Ctrl+R", fill)
+    assert (planner.shop.now, planner.shop.machines[0].stops[0][0]) == (5, 5)
+    assert "search runs" in chart.window.plan_editing.strip.hint.text()
+    chart.window.solver.finish()
+    assert check(chart.document.run) == []
+
+
 def test_no_two_commands_share_a_key(planner):
     actions = planner.window.findChildren(QAction)
     keys = [key.toString() for action in actions for key in action.shortcuts() if not key.isEmpty()]

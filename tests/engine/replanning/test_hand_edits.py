@@ -3,12 +3,13 @@ import subprocess
 import sys
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from random import Random
 
 import pytest
 
-from ossp_engine import InputError, Job, Machine, Plan, Shop, check, solve
+from ossp_engine import Clock, InputError, Job, Machine, Plan, Shop, check, solve
 from ossp_engine.model.validation import require_valid
 from ossp_engine.replanning.catching_up import catch_up, with_stop
 from ossp_engine.replanning.changes import changes
@@ -46,7 +47,7 @@ def test_a_move_can_turn_a_route_round():
     assert Mover(queue(), 0, 1).move(0).start[0] == (7, 0)
 
 
-@pytest.mark.parametrize(("time", "place"), [(20.6, 20), (34, 34), (43, 40), (58, 60), (18, 20), (52, 52)])
+@pytest.mark.parametrize(("time", "place"), [(20.6, 20), (34, 34), (43, 40), (58, 60), (18, 20), (52, 60), (-20, -20)])
 def test_snapping_finds_edges_and_valid_places(time, place):
     assert Mover(queue(stops=[(50, 60)]), 2, 0).snap(time, 1) == place
 
@@ -103,6 +104,13 @@ def test_jobs_are_followed_through_reordering_and_renaming():
     assert changes(before, catch_up(before, shop).plan) == [(3, 1, None, 0)]
 
 
+def test_a_plan_is_not_carried_over_to_another_clock():
+    plan = queue()
+    plan = catch_up(plan, replace(plan.shop, clock=Clock(datetime(2027, 1, 4)))).plan
+    with pytest.raises(InputError, match="clock has changed"):
+        catch_up(plan, replace(plan.shop, clock=Clock(datetime(2027, 1, 4), "hour")))
+
+
 def first_plan(shop):
     cells = {(j, m): 0 for j, job in enumerate(shop.jobs) for m, work in enumerate(job.processing) if work}
     return settle(shop, pins_in(shop), cells)
@@ -143,6 +151,24 @@ def test_no_sequence_of_edits_yields_an_invalid_plan():
             require_valid(plan.shop)
             assert check(plan) == [], seed
             assert catch_up(plan, plan.shop) == (plan, []), seed
+
+
+def test_no_operation_moves_that_could_have_stayed():
+    pushed = 0
+    for seed in range(150):
+        random, plan = Random(seed), first_plan(random_shop(seed, (4, 4)))
+        mover = Mover(plan, *random.choice(list(starts_in(plan.start))))
+        try:
+            after = mover.move(mover.snap(round(random.random() * plan.makespan, 1), plan.makespan / 50))
+        except InputError:
+            continue
+        for job, machine, before, _ in changes(plan, after):
+            starts = [list(row) for row in after.start]
+            starts[job][machine] = before
+            if (job, machine) != mover.cell:
+                pushed += 1
+                assert check(Plan.from_starts(after.shop, starts)), seed
+    assert pushed > 100
 
 
 def test_solving_after_edits_keeps_the_past_and_is_no_worse():
