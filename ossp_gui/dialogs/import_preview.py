@@ -11,6 +11,7 @@ from ossp_engine.model.shop import count_operations
 from ossp_gui import theme
 from ossp_gui.dialogs.import_options import ImportOptions
 from ossp_gui.dialogs.import_tables import RawTable, ShopTable
+from ossp_gui.dialogs.waiting import wait_for
 
 _SIZE = (1280, 660)
 _LONGEST_VERDICT = 260
@@ -115,7 +116,8 @@ class ImportPreview(QDialog):
 
     def _read_as_chosen(self) -> InputError | None:
         try:
-            self.project = self._source.read(ReadOptions(**self.options.chosen, columns=self._roles))
+            options = ReadOptions(**self.options.chosen, columns=self._roles)
+            self.project = wait_for(self, "Reading the table…", lambda: self._source.read(options))
         except InputError as error:
             self.project = error.project if isinstance(error, InvalidShopError) else None
             return error

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 from ossp_engine import InputError, Run, Shop, write
 from ossp_engine.files.exports import template
 from ossp_gui.dialogs.messages import ask, warn
+from ossp_gui.dialogs.waiting import wait_for
 from ossp_gui.editors.cell_kinds import local_mark
 
 if TYPE_CHECKING:
@@ -56,7 +57,9 @@ class Exporting(QObject):
         if not (path := window.files.choose_target("Export", stem + suffix, _FILTERS[suffix], (suffix,))):
             return
         try:
-            notices = write(path, content, decimal_mark=local_mark())
+            notices = wait_for(
+                window, f"Writing {path.name}…", partial(write, path, content, decimal_mark=local_mark())
+            )
         except InputError as error:
             warn(window, "Nothing was exported", str(error))
             return

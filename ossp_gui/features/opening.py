@@ -1,5 +1,6 @@
 """Reads a file for the window: a table goes through the preview, and what went wrong is told."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -11,6 +12,7 @@ from ossp_engine.files.options import QuestionError, ReadOptions
 from ossp_engine.files.source import Source
 from ossp_gui.dialogs.import_preview import ImportPreview
 from ossp_gui.dialogs.messages import ask, warn
+from ossp_gui.dialogs.waiting import wait_for
 
 
 def open_project(parent: QWidget, path: Path, *, always_preview: bool) -> Project | None:
@@ -19,7 +21,7 @@ def open_project(parent: QWidget, path: Path, *, always_preview: bool) -> Projec
     try:
         with naming(path):
             source = Source(path)
-            project = source.read(ReadOptions())
+            project = wait_for(parent, f"Reading {path.name}…", partial(source.read, ReadOptions()))
     except InputError as error:
         failure = error
     if source and _needs_preview(source, project, failure, always_preview):
