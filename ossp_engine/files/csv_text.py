@@ -2,11 +2,13 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable
 
 Cell = str | float | None
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
 def csv_bytes(rows: Iterable[Iterable[Cell]], decimal_mark: str = ".") -> bytes:
@@ -22,4 +24,5 @@ def _spelled(cell: Cell, decimal_mark: str) -> str:
         return ""
     if isinstance(cell, str):
         return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
-    return f"{cell:.15g}".replace(".", decimal_mark)
+    text = f"{cell:.15g}".replace(".", decimal_mark)
+    return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text  # 5,0010 cannot be taken for 5001

@@ -7,9 +7,11 @@ from difflib import get_close_matches
 from math import isfinite
 from typing import Any, NoReturn
 
+from ossp_engine.model import limits
 from ossp_engine.model.problems import InputError, summarise
 
 _DEEPEST = 50
+_STRETCH = 2_000_000
 _LONGEST_SHOWN = 40
 _LARGEST_NUMBER = 1e100
 _KINDS = {str: "text in quotes", bool: "true or false", int: "a whole number", list: "a list", dict: "an object"}
@@ -22,7 +24,23 @@ class _Ambiguous(dict[str, Any]):
     repeated: str
 
 
+def require_moderate_size(text: str) -> None:
+    """Counts brackets, since parsing millions of values takes long and many times the file's size in memory."""
+    for bracket, kind, limit in (("{", "objects", limits.MAX_JSON_OBJECTS), ("[", "lists", limits.MAX_JSON_LISTS)):
+        if (count := text.count(bracket)) > limit:
+            raise InputError(
+                f"The file holds {count:,} {kind}; the limit is {limit:,}. "
+                f"It has too many runs, or more than {limits.MAX_JOBS:,} jobs."
+            )
+    for begin in range(0, len(text), _STRETCH):
+        stretch = text[begin : begin + _STRETCH]
+        if "[" not in stretch and stretch.count(",") > limits.MAX_OPERATIONS:
+            line = text.count("\n", 0, begin) + 1
+            raise InputError(f"Line {line} is in a list of over {limits.MAX_OPERATIONS:,} values, which no shop has.")
+
+
 def parse_json(text: str) -> Any:
+    require_moderate_size(text)
     try:
         return json.loads(text, object_pairs_hook=_as_object)
     except json.JSONDecodeError as error:

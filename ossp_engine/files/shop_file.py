@@ -6,7 +6,7 @@ from typing import Any
 
 from ossp_engine.files.acceptance import InvalidShopError, accept
 from ossp_engine.files.json_layout import lay_out
-from ossp_engine.files.json_records import Record, UnknownKeys, parse_json, shown
+from ossp_engine.files.json_records import Record, UnknownKeys, parse_json, require_moderate_size, shown
 from ossp_engine.files.options import ReadOptions
 from ossp_engine.files.run_json import read_run, run_object
 from ossp_engine.files.shop_json import read_shop, shop_object
@@ -50,8 +50,10 @@ def shop_file_bytes(project: Project) -> bytes:
             run_object(run) | ({} if run.shop == project.shop else {"shop": shop_object(run.shop)})
             for run in project.runs
         ]
+    text = lay_out(document) + "\n"
+    require_moderate_size(text)  # what is saved must open again
     # Half of a surrogate pair has no UTF-8, and its backslash form is just what JSON expects.
-    return (lay_out(document) + "\n").encode("utf-8", "backslashreplace")
+    return text.encode("utf-8", "backslashreplace")
 
 
 def _document(values: Any) -> Record:

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 
-from ossp_engine.model.limits import MAX_FILE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_ROWS
+from ossp_engine.model.limits import MAX_FILE_BYTES, MAX_JOBS, MAX_OPERATIONS, MAX_TABLE_CELLS, MAX_TABLE_ROWS
 from ossp_engine.model.problems import InputError
 
 Cell = str | float | date | datetime | time | timedelta
 Position = tuple[int, int]
+
+MOST_LIST_ROWS = 2 * MAX_OPERATIONS  # with room for subtotals
 
 
 class Faulty(str):
@@ -26,6 +28,7 @@ class Sheet:
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[tuple[Position, Position]] = field(default_factory=list)
+    lengths: list[int] = field(default_factory=list)  # of the rows of text, before they were filled up
 
     def put(self, cells: dict[Position, Cell]) -> None:
         """Set cells, growing the sheet to hold them."""
@@ -79,6 +82,13 @@ def require_extent(rows: int, cells: int) -> None:
         raise InputError(
             f"The file spans {rows:,} rows and {cells:,} cells; the limits are {MAX_TABLE_ROWS:,} and "
             f"{MAX_TABLE_CELLS:,}. Delete stray cells far from the table, or copy the table to a new file."
+        )
+
+
+def require_rows(rows: int, most: int) -> None:
+    if rows > most:
+        raise InputError(
+            f"The table has {rows:,} rows; the limits are {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations."
         )
 
 

@@ -26,7 +26,9 @@ def split_text(text: str, separator: str | None) -> tuple[Sheet, str]:
         raise InputError(f"The separator must be one character, or one of {', '.join(SEPARATORS)}.")
     lines = text.count("\n")
     require_extent(lines, lines + text.count(separator))
-    sheet = Sheet("", [[_unguarded(cell) for cell in row] for row in _rows(text, separator)])
+    is_guarded = "'" in text or "=" in text
+    sheet = Sheet("", [[*map(_unguarded, row)] if is_guarded else [*row] for row in _rows(text, separator)])
+    sheet.lengths = [len(row) for row in sheet.rows]
     sheet.put({})
     return sheet, separator
 

@@ -38,12 +38,14 @@ _MEANINGS = {
     "due": "due duedate duedates duetime deadline delivery deliverydate needby needdate neededby requiredby "
     "requireddate promised promiseddate promisedate shipdate shipby finishby enddate targetdate dd dj termin "
     "liefertermin lieferdatum endtermin eckendtermin falligkeit faelligkeit fallig faellig falligam falligkeitsdatum "
+    "eckende "
     "frist echeance datedecheance delai datelimite datedelivraison livraison vencimiento fechadevencimiento "
     "fechadeentrega fechaentrega fechalimite entrega plazo scadenza datadiscadenza consegna datadiconsegna "
     "dataconsegna terminrealizacji termindostawy datadostawy leverdatum levertermijn vervaldatum einddatum prazo "
     "datadeentrega leveransdatum срок 交期 納期",
     "release": "release releasedate releasetime released ready readydate readytime earlieststart earliest available "
     "availablefrom notbefore arrival arrivaldate startdate rj freigabe freigabedatum freigabetermin starttermin "
+    "eckstart "
     "eckstarttermin fruhesterstart startdatum verfugbarab disponibilite datededisponibilite debutauplustot "
     "datededebut liberacion fechadeliberacion fechadeinicio rilascio datadirilascio datainizio dostepnosc "
     "datarozpoczecia datazwolnienia vrijgave vrijgavedatum",
@@ -54,7 +56,8 @@ _MEANINGS = {
     "klant description desc bezeichnung beschreibung designation descripcion descrizione opis omschrijving note notes "
     "comment comments remark remarks bemerkung uwagi status price cost costs value amount preis kosten wert prix cout "
     "precio coste prezzo costo cena koszt prijs week kw year date datum data fecha orderdate start end "
-    "revision rev plant werk salesorder po posizione posicion pozycja positie numero numer nummer mass",
+    "revision rev plant werk salesorder po posizione posicion pozycja positie numero numer nummer mass "
+    "drawing dwg zeichnung zeichnungs length width height thickness diameter lange breite hohe dicke durchmesser",
 }
 _MEANING_OF = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
 # Words that settle the meaning wherever they stand in a heading.
@@ -98,6 +101,7 @@ _UNITS = {
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+_OTHER_UNIT = re.compile(r"[(\[](?:mm|cm|kg|lbs?|m[²³23]|eur|usd|gbp|chf|pln|[€$£%])[)\]]", re.IGNORECASE)
 _MACHINE_LIKE = re.compile(
     r"(?:m|mc|mach|machine|maschine|maquina|macchina|maszyna|station|wc) ?\d+$|"
     r"(?:\w+ )?(?:lathe|mill|drill|saw|grind|press|oven|cnc|laser|weld|paint|dreh|fras|bohr|sage|schleif|torn|fres)"
@@ -126,7 +130,7 @@ def meaning(heading: str) -> str | None:
         found = "time"
     if found == "time" and _PER_PIECE.search(heading):
         return "piecetime"
-    if found == "weight" and _BRACKETS.search(heading):  # (kg)
+    if (found == "weight" and _BRACKETS.search(heading)) or (not found and _OTHER_UNIT.search(heading)):
         return "other"
     if not found and len(halves := re.split(r"[/\\]", heading)) == 2 and meaning(halves[0]) in ("job", "machine"):
         return meaning(halves[0])

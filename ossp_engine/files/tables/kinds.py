@@ -14,9 +14,10 @@ from ossp_engine.model.problems import InputError
 
 Kind = Enum("Kind", "EMPTY NUMBER DATE TEXT")
 
-_NOTHING = ("n/a", "n.a.", "null", "none")
+_NOTHING = ("n/a", "n.a.", "null", "none", "00.00.0000", "00/00/0000", "0000-00-00")
 _ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]?|Err:\d+|#{3,}|(?i:nan|-?inf(inity)?)")
 _AMOUNT = re.compile(r"(\d[\d.,:]*)\s*([^\W\d]+)\.?\s*")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,6}) ?[hH] ?([0-5]\d)")
 _BREAKS = re.compile(r"(?:[^\S ]|[\x00-\x1f\x7f])+")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"))
@@ -50,7 +51,9 @@ def duration_of(cell: Cell) -> timedelta | None:
 
 
 def amounts(text: str) -> list[tuple[str, str]]:
-    """The numbers and units of a text such as 1 h 30 min; none if it is anything else."""
+    """The numbers and units of a text such as 1 h 30 min or 1h30; none if it is anything else."""
+    if short := _HOURS_AND_MINUTES.fullmatch(text):
+        return [(short[1], "hour"), (short[2], "minute")]
     if len(text) > 40 or _AMOUNT.sub("", text):
         return []
     parts = _AMOUNT.findall(text)

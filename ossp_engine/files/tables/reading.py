@@ -40,7 +40,7 @@ class TableReading:
             raise
 
     def _read_sheet(self, sheet: Sheet, book: Book, options: ReadOptions) -> Project:
-        self.grid = upright_grid(sheet, options.header)
+        upright = self.grid = upright_grid(sheet, options.header)
         grid = self.grid = oriented(self.grid, options)
         columns = self.columns = find_columns(grid, options.columns)
         require_roles(grid, columns)
@@ -55,6 +55,7 @@ class TableReading:
             *book.notices,
             *_sheet_notices(book, sheet, options),
             *_layout_notices(grid, columns),
+            *summarise(_short_rows(sheet, upright, set() if grid.is_turned else self.findings.skipped_rows)),
             *self.values.notices,
             *summarise(self.findings.notices),
         ]
@@ -103,6 +104,17 @@ def _sheet_notices(book: Book, sheet: Sheet, options: ReadOptions) -> Iterator[s
     hidden = [row for row in sorted(sheet.hidden_rows) if 0 <= row < len(sheet.rows) and any(sheet.rows[row])]
     if hidden:
         yield f"Hidden or filtered rows are read too: {', '.join(summarise([str(row + 1) for row in hidden]))}"
+
+
+def _short_rows(sheet: Sheet, grid: Grid, skipped: set[int]) -> list[str]:
+    """A file that was cut off, or a lost separator, looks like empty cells."""
+    width = max((at + 1 for at, heading in enumerate(grid.headings) if heading), default=grid.width)
+    return [
+        f"Row {row + 1} ends after {sheet.lengths[row]} of {width} cells. The rest are read as empty: "
+        "check that nothing was cut off."
+        for row in grid.body
+        if sheet.lengths and sheet.lengths[row] < width and row not in skipped
+    ]
 
 
 def _layout_notices(grid: Grid, columns: list[Column]) -> Iterator[str]:

@@ -1,10 +1,11 @@
 """Reads the rows of a table, and sets notes and totals aside."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from ossp_engine.files.options import QuestionError
-from ossp_engine.files.tables.cells import Faulty
+from ossp_engine.files.tables.cells import MOST_LIST_ROWS, Faulty, require_rows
 from ossp_engine.files.tables.grid import Grid
 from ossp_engine.files.tables.headings import is_capacity, is_statistic, is_total
 from ossp_engine.files.tables.kinds import Kind, kind_of, label
@@ -15,6 +16,7 @@ from ossp_engine.model.limits import MAX_JOBS, MAX_OPERATIONS
 from ossp_engine.model.problems import InputError
 
 _SUMMARIES_ALLOWED = 100
+_RULE = re.compile(r":?[-=_]{3,}:?")  # a line drawn across a report
 
 
 @dataclass
@@ -59,7 +61,11 @@ def read_records(grid: Grid, columns: list[Column], values: Values, findings: Fi
         skipped = None
         if not _has_numbers(grid, row, times):
             is_stated = any(cells[column.index] != "" for column in times + facts)
-            if _is_note(record, is_stated, is_list, row > last_with_times, row > gap) or is_total(job):
+            if (
+                _is_note(record, is_stated, is_list, row > last_with_times, row > gap)
+                or is_total(job)
+                or _RULE.fullmatch(job)
+            ):
                 skipped = "holds no times"
         elif job.endswith(":") and not is_total(job) and sum(cell != "" for cell in cells) == 2 < len(columns):
             skipped = "is a note"
@@ -72,6 +78,8 @@ def read_records(grid: Grid, columns: list[Column], values: Values, findings: Fi
                 skipped, section, is_below_totals = "holds totals", Tally(), True
             elif job and not is_list:
                 findings.notices.append(f"{grid.row_name(row)} “{job}” is read as a job: its times are not the totals.")
+        elif not is_list and is_capacity(job):
+            findings.notices.append(f"{grid.row_name(row)} “{job}” is read as a job: delete it if it is none.")
         if skipped:
             text = next(filter(None, map(label, cells)))[:40]
             findings.notices.append(f"{grid.row_name(row)} “{text}” {skipped} and is skipped.")
@@ -92,12 +100,7 @@ def read_records(grid: Grid, columns: list[Column], values: Values, findings: Fi
 
 
 def _require_size(grid: Grid, times: list[Column], is_list: bool) -> None:
-    most = 2 * MAX_OPERATIONS if is_list else 2 * MAX_JOBS + _SUMMARIES_ALLOWED
-    if len(grid.body) > most:
-        raise InputError(
-            f"The table has {len(grid.body):,} rows; "
-            f"the limits are {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations."
-        )
+    require_rows(len(grid.body), MOST_LIST_ROWS if is_list else 2 * MAX_JOBS + _SUMMARIES_ALLOWED)
     stated = sum(grid.rows[row][column.index] not in ("", "0", "-", 0) for row in grid.body for column in times)
     if stated > 4 * MAX_OPERATIONS:
         raise InputError(f"The table has {stated:,} times; the limit is {MAX_OPERATIONS:,} operations.")

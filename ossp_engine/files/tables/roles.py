@@ -92,12 +92,31 @@ def require_roles(grid: Grid, columns: list[Column]) -> None:
         )
     if having(columns, "machine") and not having(columns, "job"):
         raise QuestionError("Which column names the job?", "columns", "Give its letter, as in --column A=job.")
+    if not having(columns, "machine") and (steps := _machines_by_step(columns)):
+        raise InputError(
+            f"{grid.column_name(steps[0].index)} names a machine for each job, with its time beside it. Give each "
+            "machine a column of its own, or each operation a row with the columns Job, Machine and Time."
+        )
     if having(columns, "setup") and not having(columns, "machine"):
         raise InputError("A setup time needs a row for each operation, with a column that names the machine.")
 
 
 def having(columns: list[Column], *roles: str | None) -> list[Column]:
     return [column for column in columns if column.role in roles]
+
+
+def _machines_by_step(columns: list[Column]) -> list[Column]:
+    """In Machine 1, Time 1, Machine 2, Time 2, a column of times belongs to no one machine."""
+
+    def meant(column: Column) -> str | None:
+        return meaning(column.heading.strip("0123456789 ._#"))
+
+    pairs = [
+        names
+        for names, times in pairwise(columns)
+        if names.reason and meant(names) in ("machine", "step") and times.role == "time" and meant(times) == "time"
+    ]
+    return pairs if len(pairs) > 1 else []
 
 
 def _filled_columns(grid: Grid) -> list[Column]:

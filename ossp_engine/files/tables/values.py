@@ -13,11 +13,13 @@ from ossp_engine.files.tables.grid import Grid
 from ossp_engine.files.tables.headings import split_unit, unit_named
 from ossp_engine.files.tables.kinds import Kind, amounts, duration_of, kind_of, label
 from ossp_engine.files.tables.roles import Column, having
-from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
+from ossp_engine.files.tables.unit_columns import unit_columns, unit_in
+from ossp_engine.model.clock import MINUTES_PER_DAY, SECONDS_PER_UNIT, Clock
 from ossp_engine.model.problems import InputError
 
 _SECONDS = SECONDS_PER_UNIT | {"day": 24 * 3600}
 _DAY_NUMBER = re.compile(r"4[4-9]\d{3}([.,]\d+)?")  # the years 2020 to 2036
+_DAY_ZERO = datetime(1899, 12, 30)
 
 
 class Values:
@@ -28,14 +30,13 @@ class Values:
         self._notices: dict[str, str] = {}
         self._moments: dict[tuple[int, Cell], float | None] = {}
         self._units = {c.index: self._unit_of(c) for c in having(columns, "time", "setup", "due", "release")}
-        self._dated = [column for column in having(columns, "due", "release") if _holds_dates(column)]
+        self._unit_columns = {index: c for index, c in unit_columns(columns).items() if not self._units[index]}
+        for index, column in self._unit_columns.items():
+            column.reason = ""
+            self._units[index] = min(filter(None, map(unit_in, column.sample)), key=_SECONDS.__getitem__)
+            self._notices[f"units {column.index}"] = f"{grid.column_name(column.index)} gives the unit of each time."
+        self._dated = [column for column in having(columns, "due", "release") if self._holds_dates(column)]
         self.has_dates = bool(self._dated)
-        for column in having(columns, "due", "release"):
-            if column.sample and all(map(_DAY_NUMBER.fullmatch, column.sample)):
-                self._notices[f"days {column.index}"] = (
-                    f"{grid.column_name(column.index)} is read as times from the start, but looks like a spreadsheet's "
-                    "numbers for days. If these are dates, format them as dates and save the file again."
-                )
         titles = (split_unit(label(cell))[1] for row in grid.rows[: grid.header or 0] for cell in row if cell)
         timed = [self._units[column.index] for column in having(columns, "time") + having(columns, "setup")]
         self._stated = options.unit or next(filter(None, timed), None) or next(filter(None, titles), None)
@@ -80,6 +81,8 @@ class Values:
                 )
             return without_noise(seconds / _SECONDS[self.unit])
         value, unit = self.number(row, column), self._units[column.index] or self._stated or self.unit
+        if value and (units := self._unit_columns.get(column.index)):
+            unit = self._unit_of_row(row, units)
         if value is None or unit == self.unit:
             return value
         self._note_unit()
@@ -129,7 +132,7 @@ class Values:
         if kind_of(cell) == Kind.EMPTY:
             return None
         try:
-            found = cell if isinstance(cell, date) else parse_date(label(cell), self._date_order)
+            found = cell if isinstance(cell, date) else self._parse_date(label(cell), column)
         except DateOrderError as error:
             question = f"Cell {self._grid.place(row, column.index)}: {error}. Does the day or the month come first?"
             raise QuestionError(question, "date_order", "Give --date-order dmy or mdy.") from None
@@ -143,12 +146,45 @@ class Values:
         # A date cell is a fraction of a day, which may fall just short of its second.
         return (min(moment, datetime(9999, 1, 1)) + timedelta(milliseconds=500)).replace(microsecond=0)
 
+    def _parse_date(self, text: str, column: Column) -> date | datetime:
+        if not _DAY_NUMBER.fullmatch(text):
+            return parse_date(text, self._date_order)
+        days = float(text.replace(",", "."))
+        moment = _DAY_ZERO + timedelta(minutes=round(days * MINUTES_PER_DAY))
+        self._notices.setdefault(
+            f"days {column.index}",
+            f"{self._grid.column_name(column.index)} holds a spreadsheet's numbers for days: {text} is read as "
+            f"{moment:%Y-%m-%d}. If they are times from the start, put their unit in the heading, as in Due (min).",
+        )
+        return moment if days % 1 else moment.date()
+
+    def _holds_dates(self, column: Column) -> bool:
+        if column.kinds[Kind.DATE] or not column.sample:
+            return bool(column.sample)
+        if self._units[column.index] or not all(map(_DAY_NUMBER.fullmatch, column.sample)):
+            return all(map(is_date, column.sample))
+        if not all(text.endswith("00") and text.isdigit() for text in column.sample):
+            return True
+        self._notices[f"days {column.index}"] = (
+            f"{self._grid.column_name(column.index)} is read as times from the start, but looks like a spreadsheet's "
+            "numbers for days. If these are dates, format them as dates and save the file again."
+        )
+        return False
+
+    def _unit_of_row(self, row: int, units: Column) -> str:
+        text = label(self._grid.rows[row][units.index])
+        if unit := unit_in(text):
+            return unit
+        cause = f"“{text[:40]}” is no unit of time" if text else "the unit is missing"
+        raise InputError(f"{cause} in {self._grid.place(row, units.index)}")
+
     def _first_release(self) -> datetime:
         releases = [
             found
             for column in having(self._dated, "release")
             for row in self._grid.body
-            if is_date(label(self._grid.rows[row][column.index])) and (found := self._date(row, column))
+            if (is_date(text := label(self._grid.rows[row][column.index])) or _DAY_NUMBER.fullmatch(text))
+            and (found := self._date(row, column))
         ]
         if not releases:
             raise QuestionError(
@@ -184,10 +220,6 @@ class Values:
     def _note_unit(self) -> None:
         if not self._stated:
             self._notices["unit"] = "No heading gives a unit, so times are counted in minutes."
-
-
-def _holds_dates(column: Column) -> bool:
-    return bool(column.kinds[Kind.DATE]) or (bool(column.sample) and all(map(is_date, column.sample)))
 
 
 def without_noise(value: float) -> float:

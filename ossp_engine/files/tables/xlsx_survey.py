@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from html import unescape
 from zipfile import ZipFile
 
-from ossp_engine.files.tables.cells import UNCALCULATED, Faulty, column_index, require_extent, require_unpacked
+from ossp_engine.files.tables.cells import (
+    MOST_LIST_ROWS,
+    UNCALCULATED,
+    Faulty,
+    column_index,
+    require_extent,
+    require_rows,
+    require_unpacked,
+)
 from ossp_engine.files.tables.survey import Survey, unpack
 from ossp_engine.model.limits import MAX_FILE_BYTES
 
@@ -14,7 +22,11 @@ _ATTRIBUTE = re.compile(r"""(?<![\w:])(?:\w+:)?(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)
 _PREFIX = re.compile(r"<(/?)\w{1,20}:")
 _ROW_OR_CELL = re.compile(r"<(row|c)(?=[\s>/])([^<>]*)>(\s*<f\b[^<>]*>(?:[^<]*</f>)?)?(?:\s*<v>([^<]*))?")
 _REFERENCE = re.compile(r"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
+_TITLE_ROWS = 100
 _STYLE = re.compile(r'\ss="(\d+)"')
+_NEEDS_A_LOOK = re.compile(r'<f[\s>/]|<c(?! r="[A-Z]{1,3}\d{1,7}")[\s>/]')
+_FILLED_COLUMN = re.compile(r'<c r="([A-Z]++)[^<>]*+(?<!/)>')
+_FILLED_ROW = re.compile(r'<c r="[A-Z]++(\d++)[^<>]*+(?<!/)>')
 _ZEROS = re.compile(r"0{2,30}")
 
 
@@ -34,12 +46,15 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
     lengths = [len(string) for string in strings.split("<si")[1:]]
     digits = _padded_styles(part("xl/styles.xml"))
     surveys, cells, size = {}, 0, 0
-    for sheet in _elements("sheet", workbook):
+    sheets = list(_elements("sheet", workbook))
+    for sheet in sheets:
         target = posixpath.normpath(posixpath.join("/xl", targets.get(sheet.get("id", ""), "").removeprefix("xl/")))
         xml = part(target[1:])
         size += len(xml) + _size_of_text(xml, lengths)
         require_unpacked(size)
         require_extent(xml.count("</c></row>"), xml.count("<c") + xml.count("<row"))
+        if len(sheets) == 1:
+            require_rows(xml.count("</v></c></row>"), MOST_LIST_ROWS + _TITLE_ROWS)
         surveys[sheet["name"]], cells = _survey(xml, digits, "fullCalcOnLoad" in workbook, cells)
     return surveys
 
@@ -65,8 +80,18 @@ def _size_of_text(xml: str, lengths: list[int]) -> int:
     return sum(lengths[index] for index in uses if index < len(lengths))
 
 
+def _plain_extent(xml: str, cells_before: int) -> int:
+    """Most sheets hold only values, each with its address, and are measured without a look at each cell."""
+    height = max(map(int, set(_FILLED_ROW.findall(xml))), default=0)
+    width = max(map(column_index, set(_FILLED_COLUMN.findall(xml))), default=-1) + 1
+    require_extent(height, cells_before + height * width)
+    return cells_before + height * width
+
+
 def _survey(xml: str, digits: dict[str, int], awaits_calculation: bool, cells_before: int) -> tuple[Survey, int]:
     """The survey, and the number of cells that the workbook spans up to and with this sheet."""
+    if not (digits or 't="e"' in xml or "hidden=" in xml or _NEEDS_A_LOOK.search(xml)):
+        return Survey(), _plain_extent(xml, cells_before)
     survey, results = Survey(), {}
     row, column, height, width = -1, -1, 0, 0
     columns: dict[str, int] = {}
