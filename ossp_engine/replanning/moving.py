@@ -89,9 +89,13 @@ class Mover:
         fixed = self._pins | {self.cell: start}
         if passed := self._passed(start):
             with suppress(OutOfReachError):
-                plan = settle(self._shop, fixed, self._starts | passed)
-                if all(to_ticks(plan.start[job][machine] or 0) == at for (job, machine), at in passed.items()):
-                    return plan
+                # What comes later cannot take their places, so the trial leaves it out.
+                last = max(self._starts[cell] for cell in passed)
+                trial = settle(
+                    self._shop, fixed, {cell: at for cell, at in self._starts.items() if at <= last} | passed
+                )
+                if all(to_ticks(trial.start[job][machine] or 0) == at for (job, machine), at in passed.items()):
+                    return settle(self._shop, fixed, self._starts | passed)
         return settle(self._shop, fixed, self._starts)
 
     def _fault(self, start: int) -> str | None:

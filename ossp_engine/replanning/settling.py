@@ -69,7 +69,7 @@ def settle(shop: Shop, fixed: Starts, wanted: Starts) -> Plan:
 
 class _Board:
     def __init__(self, shop: Shop, fixed: Starts) -> None:
-        self._shop, self._calendars = shop, working_times(shop)
+        self._shop, self._fixed, self._calendars = shop, fixed, working_times(shop)
         self._queues: list[list[Span]] = [[] for _ in shop.machines]
         self._open: list[Span] = [(0, 0)] * len(shop.machines)
         self._routes: list[list[Visit]] = [[] for _ in shop.jobs]
@@ -77,7 +77,7 @@ class _Board:
             self._put(job, machine, start, self._first_span(machine, start, self._work(job, machine))[1])
 
     def fill(self, wanted: Starts, direct: set[Cell]) -> None:
-        """A detour can beat a direct transfer, so an operation not in `direct` may count on its job's next as one."""
+        """A detour can beat a direct transfer, so one not in `direct` may reach a fixed operation by way of another."""
         upcoming: list[list[int]] = [[] for _ in self._shop.jobs]
         for (job, _), at in reversed(wanted.items()):
             upcoming[job].append(at)
@@ -127,6 +127,8 @@ class _Board:
             taken = bisect_left(queue, (end,))
             if taken and queue[taken - 1][1] > start:
                 ready = queue[taken - 1][1]
+                while taken < len(queue) and queue[taken][0] - ready < work:
+                    ready, taken = queue[taken][1], taken + 1
                 continue
             step = bisect_left(route, (end,))
             if step:
@@ -137,6 +139,6 @@ class _Board:
             if step == len(route):
                 return start, end
             expected, ready, target = route[step]
-            has_detour = detour is not None and end <= detour < expected
+            has_detour = detour is not None and end <= detour < expected and (job, target) in self._fixed
             if has_detour or end + transfer_ticks(self._shop, job, machine, target) <= expected:
                 return start, end
