@@ -10,6 +10,7 @@ Cell = str | float | date | datetime | time | timedelta
 Position = tuple[int, int]
 
 MOST_LIST_ROWS = 2 * MAX_OPERATIONS  # with room for subtotals
+_TITLE_ROWS = 100
 
 
 class Faulty(str):
@@ -90,6 +91,12 @@ def require_rows(rows: int, most: int) -> None:
         raise InputError(
             f"The table has {rows:,} rows; the limits are {MAX_JOBS:,} jobs and {MAX_OPERATIONS:,} operations."
         )
+
+
+def require_lone_table(sheets: int, rows: int) -> None:
+    """A file's only sheet must hold the jobs, so too many rows are refused before any cell is read."""
+    if sheets == 1:
+        require_rows(rows, MOST_LIST_ROWS + _TITLE_ROWS)
 
 
 def require_unpacked(size: int) -> None:

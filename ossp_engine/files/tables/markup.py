@@ -3,7 +3,7 @@
 import re
 from html import unescape
 
-from ossp_engine.files.tables.cells import Cell, Sheet, require_extent
+from ossp_engine.files.tables.cells import Cell, Sheet, require_extent, require_lone_table
 from ossp_engine.model.limits import MAX_SHEETS
 from ossp_engine.model.problems import InputError
 
@@ -24,6 +24,7 @@ def markup_sheets(text: str) -> list[Sheet]:
     parts = _TABLE.split(text)[1:]
     if len(parts) > MAX_SHEETS:
         raise InputError(f"The file has more than the limit of {MAX_SHEETS:,} tables.")
+    require_lone_table(len(parts), sum(map(text.count, ("</tr>", "</TR>", "</Row>"))))
     sheets, size = [], 0
     for number, part in enumerate(parts, 1):
         sheets.append(Sheet(f"Table {number}", []))
@@ -40,7 +41,7 @@ def _cells(table: str) -> dict[tuple[int, int], Cell]:
     covered: dict[int, int] = {}  # the last row that a cell from above reaches, by column
     for match in _TAG.finditer(table):
         is_end, tag, attributes, text = match[1], match[2].lower(), match[3], unescape(match[4])
-        placing = {name.lower(): int(value) for name, value in _PLACING.findall(attributes)}
+        placing = {name.lower(): int(value) for name, value in _PLACING.findall(attributes)} if attributes else {}
         if tag in ("td", "th", "cell") and not is_end:
             column = max(column, placing.get("index", 0) - 1)
             while covered.get(column, -2) >= row:

@@ -6,7 +6,14 @@ from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from ossp_engine.files.tables.cells import UNCALCULATED, Cell, Faulty, require_extent, require_unpacked
+from ossp_engine.files.tables.cells import (
+    UNCALCULATED,
+    Cell,
+    Faulty,
+    require_extent,
+    require_lone_table,
+    require_unpacked,
+)
 from ossp_engine.files.tables.survey import Survey, unpack
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -17,6 +24,7 @@ _PADDED = re.compile(r"0\d+")
 def survey_ods(archive: ZipFile) -> dict[str, Survey]:
     xml = unpack(archive, "content.xml")
     require_extent(0, xml.count(b"<") // 2)
+    require_lone_table(xml.count(b"</table:table>"), xml.count(b"</table:table-row>"))
     walk, parser = _Walk(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = walk.enter, walk.leave

@@ -136,6 +136,9 @@ class Values:
         except DateOrderError as error:
             question = f"Cell {self._grid.place(row, column.index)}: {error}. Does the day or the month come first?"
             raise QuestionError(question, "date_order", "Give --date-order dmy or mdy.") from None
+        if found.year == date.max.year and column.role == "due":
+            self._notices["never"] = "A due date in the year 9999 is read as no due date."
+            return None
         if not isinstance(found, datetime):
             self._notices[f"day {column.role}"] = (
                 "A due date with no time of day lasts until the end of that day."

@@ -7,12 +7,11 @@ from html import unescape
 from zipfile import ZipFile
 
 from ossp_engine.files.tables.cells import (
-    MOST_LIST_ROWS,
     UNCALCULATED,
     Faulty,
     column_index,
     require_extent,
-    require_rows,
+    require_lone_table,
     require_unpacked,
 )
 from ossp_engine.files.tables.survey import Survey, unpack
@@ -22,7 +21,6 @@ _ATTRIBUTE = re.compile(r"""(?<![\w:])(?:\w+:)?(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)
 _PREFIX = re.compile(r"<(/?)\w{1,20}:")
 _ROW_OR_CELL = re.compile(r"<(row|c)(?=[\s>/])([^<>]*)>(\s*<f\b[^<>]*>(?:[^<]*</f>)?)?(?:\s*<v>([^<]*))?")
 _REFERENCE = re.compile(r"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
-_TITLE_ROWS = 100
 _STYLE = re.compile(r'\ss="(\d+)"')
 _NEEDS_A_LOOK = re.compile(r'<f[\s>/]|<c(?! r="[A-Z]{1,3}\d{1,7}")[\s>/]')
 _FILLED_COLUMN = re.compile(r'<c r="([A-Z]++)[^<>]*+(?<!/)>')
@@ -53,8 +51,7 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
         size += len(xml) + _size_of_text(xml, lengths)
         require_unpacked(size)
         require_extent(xml.count("</c></row>"), xml.count("<c") + xml.count("<row"))
-        if len(sheets) == 1:
-            require_rows(xml.count("</v></c></row>"), MOST_LIST_ROWS + _TITLE_ROWS)
+        require_lone_table(len(sheets), xml.count("</v></c></row>"))
         surveys[sheet["name"]], cells = _survey(xml, digits, "fullCalcOnLoad" in workbook, cells)
     return surveys
 

@@ -6,6 +6,7 @@ from typing import NoReturn, TypeVar
 from ossp_engine.files.tables.cells import Cell, Faulty, Sheet, address, cell_text
 from ossp_engine.files.workbook import layout
 from ossp_engine.files.workbook.layout import fold
+from ossp_engine.model.limits import MAX_TIME
 from ossp_engine.model.problems import InputError
 
 _Value = TypeVar("_Value")
@@ -68,6 +69,16 @@ class Page:
             return parse(cell)
         except InputError as error:
             self.refuse(row, index, str(error))
+
+    def numbers(self, row: int, columns: Iterable[int], parse: Callable[[Cell], float | None]) -> list[float | None]:
+        """As `read` gives them. Most cells are small whole numbers, which need no parsing."""
+        cells = self._sheet.rows[row]
+        return [
+            int(cell)
+            if type(cell := cells[at]) is float and cell.is_integer() and 0 <= cell <= MAX_TIME
+            else self.read(row, at, parse)
+            for at in columns
+        ]
 
     def require(self, row: int, header: str, parse: Callable[[Cell], _Value | None]) -> _Value:
         if header not in self.columns:

@@ -142,7 +142,7 @@ class _Reader:
             self._note(page, page.header, column, "name", machine=index)
         for index, row in enumerate(page.rows):
             name = page.require(row, layout.JOB, cell_text)
-            times = [page.read(row, column, self._number) for column in page.others]
+            times = page.numbers(row, page.others, self._number)
             if row == page.rows[-1] and fold(name) in ("total", "totals", "sum") and self._are_totals(times):
                 self.notices.append(f"{page.place(row, page.columns[layout.JOB])}: the totals row is left out.")
                 break
@@ -202,8 +202,9 @@ class _Reader:
             job = page.require(row, layout.JOB, self._job.index) if title == layout.JOB_TRANSFERS else None
             source = page.require(row, layout.ROUTE, self._machine.index)
             page.require_first(row, layout.ROUTE, (job, source))
-            for target, column in columns.items():
-                if (time := page.read(row, column, self._number)) is not None:
+            times = page.numbers(row, columns.values(), self._number)
+            for (target, column), time in zip(columns.items(), times, strict=True):
+                if time is not None:
                     matrices[job][source][target] = time
                     if not 0 <= time <= limits.MAX_TIME:
                         self._note(page, row, column, "transfer", job, source, target)

@@ -27,6 +27,11 @@ def test_hours_and_minutes_written_short(shop_of):
     assert shop_of("Job;Tour;Scie\nA;1h30;0 h 05").jobs[0].processing == (90, 5)
 
 
+def test_a_due_date_in_9999_is_none(shop_of):
+    shop = shop_of("Job,Saw,Due\nA,5,31.12.9999\nB,4,20.01.2027", start=datetime(2027, 1, 20))
+    assert [job.due for job in shop.jobs] == [None, 24 * 60]
+
+
 def test_day_numbers_are_dates_unless_the_heading_has_a_unit(shop_of):
     rows = "\nA,5,46392\nB,4,46392.5\nC,4,00.00.0000"  # 5 January 2027
     shop = shop_of("Job,Saw,Due" + rows, start=datetime(2027, 1, 5, 6))
@@ -43,8 +48,9 @@ def test_day_numbers_are_dates_unless_the_heading_has_a_unit(shop_of):
         ('{"jobs": [' + "{}," * 600_000, "600,001 objects"),
         ('{"jobs": [' + "[]," * 3_000_000, "3,000,001 lists"),
         ('{"jobs": [' + "1," * 2_000_000, "a list of over 50,000 values"),
+        ("<table>" + "<tr><td>5</td></tr>" * 101_000, "101,000 rows"),
     ],
-    ids=["unit", "steps", "day number", "objects", "lists", "values"],
+    ids=["unit", "steps", "day number", "objects", "lists", "values", "rows"],
 )
 def test_refusals_name_their_cause(shop_of, text, cause):
     with pytest.raises(InputError, match=cause):
