@@ -57,7 +57,8 @@ _MEANINGS = {
     "comment comments remark remarks bemerkung uwagi status price cost costs value amount preis kosten wert prix cout "
     "precio coste prezzo costo cena koszt prijs week kw year date datum data fecha orderdate start end "
     "revision rev plant werk salesorder po posizione posicion pozycja positie numero numer nummer mass "
-    "drawing dwg zeichnung zeichnungs length width height thickness diameter lange breite hohe dicke durchmesser",
+    "drawingno drawingnumber dwg zeichnung zeichnungs "
+    "length width height thickness diameter lange breite hohe dicke durchmesser",
 }
 _MEANING_OF = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split()}
 # Words that settle the meaning wherever they stand in a heading.

@@ -18,7 +18,7 @@ from ossp_engine.files.tables.survey import Survey, unpack
 from ossp_engine.model.limits import MAX_FILE_BYTES
 
 _ATTRIBUTE = re.compile(r"""(?<![\w:])(?:\w+:)?(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
-_PREFIX = re.compile(r"<(/?)\w{1,20}:")
+_PREFIX = re.compile(r"<(/?)\w{1,20}+:")
 _ROW_OR_CELL = re.compile(r"<(row|c)(?=[\s>/])([^<>]*)>(\s*<f\b[^<>]*>(?:[^<]*</f>)?)?(?:\s*<v>([^<]*))?")
 _REFERENCE = re.compile(r"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
 _STYLE = re.compile(r'\ss="(\d+)"')

@@ -92,7 +92,7 @@ def test_spellings_of_one_shop(table, text, name):
         ("Job,Saw,Mill,Due\nA,5,7.5,46400\nB,4,,48000\nC,2,3,", "numbers for days"),
         ("Job,Saw,Mill\nA,5,7.5\nB,4\nC,2,3", "Row 3 ends after 2 of 3 cells"),
         ("|Job|Saw|Mill|\n|---|---|---|\n|A|5|7.5|\n|B|4||\n|C|2|3|", "Row 2 “---” holds no times"),
-        ("Job,Drawing,Saw,Mill,Bore (mm)\nA,71,5,7.5,9\nB,75,4,,9\nC,72,2,3,9", "“Bore (mm)” is ignored"),
+        ("Job,Drawing no.,Saw,Mill,Bore (mm)\nA,71,5,7.5,9\nB,75,4,,9\nC,72,2,3,9", "“Bore (mm)” is ignored"),
         ("Job,Machine,Time,UoM\nA,Saw,5,MIN\nA,Mill,0.125,H\nB,Saw,4,MIN\nC,Saw,2,MIN\nC,Mill,3,MIN", "gives the unit"),
         (MATRIX + "Total,11,10.5\nCapacity,480,480", "belongs to the totals"),
         (MATRIX + "\nMachine,Available,Unavailable\nSaw,100,5\n", "Another table begins in row 6"),
