@@ -30,6 +30,8 @@ def _solve_on_view(window: MainWindow, shop: Shop, weight: float | None, seed: i
 
 
 def _measure_all(window: MainWindow) -> None:
+    window.started.emit()
+    pause(3000)
     shop = random_shop(100, 20, whole=True)
     unseen = median(float(solve(shop, weight=0.5, time_limit=_SECONDS, seed=seed).facts["Moves"]) for seed in _SEEDS)
     moves, stalls = zip(*(_solve_on_view(window, shop, 0.5, seed) for seed in _SEEDS), strict=True)

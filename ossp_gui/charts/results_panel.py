@@ -26,6 +26,7 @@ from ossp_gui.charts.why_panel import WhyPanel
 from ossp_gui.selection import Selection
 
 _RETRY_MILLISECONDS = 100
+_STAGGER_MILLISECONDS = 30
 _WIDTH_FOR_FOUR_PLOTS = 720
 
 
@@ -52,6 +53,9 @@ class ResultsPanel(QWidget):
         self._pacer = Pacer()
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MILLISECONDS)
         self._retry.timeout.connect(self._draw_if_due)
+        self._stale_charts: list[TradeOffPlot | FitnessPlot | Dispersion] = []
+        self._stagger = QTimer(self, singleShot=True, interval=_STAGGER_MILLISECONDS)
+        self._stagger.timeout.connect(self._draw_next_chart)
 
         self.empty, self.figures, self.plan = EmptyState(), KeyFigures(), PlanCard()
         self.trade_off, self.fitness, self.dispersion = TradeOffPlot(), FitnessPlot(), Dispersion()
@@ -205,11 +209,16 @@ class ResultsPanel(QWidget):
 
     def _draw_if_due(self) -> None:
         if self._waiting and self._pacer.is_due():
-            self._draw(self._waiting)
+            self._draw(self._waiting, is_update=self._run is not None)
         elif self._waiting:
             self._retry.start()
 
-    def _draw(self, run: Run | None) -> None:
+    def _draw_next_chart(self) -> None:
+        if self._stale_charts and self._run:
+            self._stale_charts.pop(0).show_run(self._run)
+            self._stagger.start()
+
+    def _draw(self, run: Run | None, *, is_update: bool = False) -> None:
         self._waiting = None
         self._pacer.mark_drawing()
         if run is None or not run.plans:
@@ -225,8 +234,12 @@ class ResultsPanel(QWidget):
                 self._show_plan()
             assert self._timeline
             self.figures.show_run(run, self._timeline)
-            for chart in self.trade_off, self.fitness, self.dispersion:
-                chart.show_run(run)
+            self._stale_charts = [self.trade_off, self.fitness, self.dispersion]
+            # Painting all charts at once would hold the window still for too long while the cores are busy.
+            if is_update:
+                self._stagger.start()
+            while self._stale_charts and not is_update:
+                self._stale_charts.pop(0).show_run(run)
         self._show_status()
         self._pages.setCurrentWidget(self._results if self._run else self.empty)
         self.drawn.emit()

@@ -1,5 +1,6 @@
 """Solve and Stop, and the solver's preparation in the background."""
 
+import gc
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Qt
@@ -84,6 +85,9 @@ class Solving(QObject):
         self._preparations -= 1
         if not self._preparations:
             self.preparing.hide()
+            # The libraries' objects live for ever, and each full collection of them would stall the window.
+            gc.collect()
+            gc.freeze()
 
     def _show_state(self) -> None:
         is_running = self._solver.is_running
