@@ -15,7 +15,7 @@ _SECONDS, _SEEDS, _FRAMES = 5, (1, 2, 3), 30
 
 
 def _solve_on_view(window: MainWindow, shop: Shop, weight: float | None, seed: int) -> tuple[float, float]:
-    """The search's moves, and the longest time in which the window did not answer."""
+    """The search's iterations, and the longest time in which the window did not answer."""
     window.document.load(Project(shop), "Benchmark")
     pause()
     beats = [time.perf_counter()]
@@ -26,14 +26,16 @@ def _solve_on_view(window: MainWindow, shop: Shop, weight: float | None, seed: i
     while window.solver.is_running:
         pause(200)
     timer.stop()
-    return float(window.document.runs[-1].facts["Moves"]), max(after - before for before, after in pairwise(beats))
+    return float(window.document.runs[-1].facts["Iterations"]), max(after - before for before, after in pairwise(beats))
 
 
 def _measure_all(window: MainWindow) -> None:
     window.started.emit()
     pause(3000)
     shop = random_shop(100, 20, whole=True)
-    unseen = median(float(solve(shop, weight=0.5, time_limit=_SECONDS, seed=seed).facts["Moves"]) for seed in _SEEDS)
+    unseen = median(
+        float(solve(shop, weight=0.5, time_limit=_SECONDS, seed=seed).facts["Iterations"]) for seed in _SEEDS
+    )
     moves, stalls = zip(*(_solve_on_view(window, shop, 0.5, seed) for seed in _SEEDS), strict=True)
     stall = max(*stalls, _solve_on_view(window, shop, None, 1)[1])
     print(f"Solving 100 x 20: longest stall {1000 * stall:.0f} ms; live charts cost {1 - median(moves) / unseen:.1%}")

@@ -47,17 +47,14 @@ class Crew:
     search: Search
     pace: Pace
     _states: dict[float, deque[tuple[float, float, float]]] = field(default_factory=dict)
-    _moves: int = 0
     _lock: Lock = field(default_factory=Lock)
 
-    def record(self, makespan: int, tardiness: float, weight: float, moves: int) -> None:
+    def record(self, makespan: int, tardiness: float, weight: float) -> None:
         """The population on the charts is the lanes' latest states for each weight."""
         with self._lock:
             recent = _RECENT_STATES if self.search.weight is not None else _RECENT_STATES // 4
             self._states.setdefault(round(weight, 1), deque(maxlen=recent)).append((makespan, tardiness, weight))
-            self._moves += moves
             self.search.population = [state for states in self._states.values() for state in states]
-            self.search.facts["Moves"] = self._moves
 
 
 class Lane:
@@ -77,9 +74,11 @@ class Lane:
         relaxed = relaxed_shop(self.search, lag)
         ranking = new_ranking(relaxed, first_order(relaxed))
         aim = Aim(lambda: Goal(0, 1, 0, 0), self.mean_work * float(relaxed.weight.max(initial=1e-9)), 0)
-        for share, moves in self.pace.slices(until, self.arrays.machine_count / 20):
+
+        def step(share: float, moves: int) -> None:
             anneal_ranking(relaxed, ranking, self._random, aim.temperature(_RANKING_HEAT, share), moves)
-            yield
+
+        yield from self.pace.repeat(step, self.arrays.machine_count / 20, until)
         order[:] = ranking.order
 
     def try_rule(self, dispatcher: Dispatcher, rule: Rule, aim: Aim) -> float:
@@ -87,25 +86,29 @@ class Lane:
         return self._dispatch(dispatcher, rule, aim, 0.0, 0)
 
     def dispatch(self, dispatcher: Dispatcher, rule: Rule, aim: Aim, heat: tuple[float, float], until: float) -> Work:
-        for share, moves in self.pace.slices(until, 1 + self.size / 3):
+        def step(share: float, moves: int) -> None:
             self._dispatch(dispatcher, rule, aim, aim.temperature(heat, share), moves)
-            yield
+
+        return self.pace.repeat(step, 1 + self.size / 3, until)
 
     def walk(self, start: Ints, aim: Aim, heat: tuple[float, float], until: float) -> Work:
         """Anneal the list of operations of a schedule."""
         free = self.arrays.free
         walker = new_walker(self.arrays, free[np.argsort(start[free], kind="stable")])
-        for share, moves in self.pace.slices(until, list_move_cost(self.size)):
+
+        def step(share: float, moves: int) -> None:
             temperature = aim.temperature(heat, share)
-            step = Step(temperature, 1.5 * temperature + 0.5 * aim.scale, _REACH)
-            state = anneal_list(self.arrays, walker, step, aim.goal(), self._fresh_finds(), self._random, moves)
-            self._report(state, aim, moves)
-            yield
+            limits = Step(temperature, 1.5 * temperature + 0.5 * aim.scale, _REACH)
+            self._report(
+                anneal_list(self.arrays, walker, limits, aim.goal(), self._fresh_finds(), self._random, moves), aim
+            )
+
+        return self.pace.repeat(step, list_move_cost(self.size), until)
 
     def _dispatch(self, dispatcher: Dispatcher, rule: Rule, aim: Aim, temperature: float, moves: int) -> float:
         finds = self._fresh_finds()
         state = anneal_priorities(self.arrays, dispatcher, rule, aim.goal(), finds, self._random, temperature, moves)
-        self._report(state, aim, moves)
+        self._report(state, aim)
         return state[2]
 
     def _fresh_finds(self) -> Finds:
@@ -118,11 +121,11 @@ class Lane:
         self._finds.makespan[:] = 0
         return self._finds
 
-    def _report(self, state: tuple[int, float, float], aim: Aim, moves: int) -> None:
+    def _report(self, state: tuple[int, float, float], aim: Aim) -> None:
         finds = self._finds
         for slot in np.flatnonzero(finds.makespan):
             self.search.offer(finds.start[slot], int(finds.makespan[slot]), float(finds.tardiness[slot]))
-        self._crew.record(state[0], state[1], aim.weight, moves)
+        self._crew.record(state[0], state[1], aim.weight)
 
 
 def list_move_cost(size: int) -> float:

@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import inf
 
 from ossp_engine.solvers.search import Search
@@ -38,22 +38,24 @@ class Pace:
         """Charge a repeatable run for work that is not counted in moves."""
         self._iterations += seconds * _ITERATIONS_PER_SECOND
 
-    def slices(self, until: float, move_cost: float) -> Iterator[tuple[float, int]]:
-        """(share of the span that has gone, moves to make now), at least once and then up to `until`."""
+    def repeat(self, step: Callable[[float, int], object], move_cost: float, until: float) -> Work:
+        """Call `step(share of the span that has gone, moves)`, at least once and then up to `until`."""
         began = self.now
         span = max(until - began, 1e-9)
         iterations: float = _FIRST_SLICE
         while True:
             moves, started = max(1, int(iterations / move_cost)), time.perf_counter()
-            yield min(1.0, (self.now - began) / span), moves
+            step(min(1.0, (self.now - began) / span), moves)
             self._iterations += moves * move_cost
-            if self.now >= until:
-                return
+            self._search.facts["Iterations"] = round(self._iterations)
             if self.is_repeatable:
                 iterations = min(2 * iterations, _REPEATABLE_SLICE)
             else:
                 wanted = min(_SLICE_SECONDS, span / 10) / max(1e-6, time.perf_counter() - started)
                 iterations = min(moves * move_cost * min(2.0, wanted), _ITERATIONS_PER_SECOND)
+            yield
+            if self.now >= until:
+                return
 
     def run(self, lanes: Sequence[Work]) -> None:
         if self.is_repeatable or self._search.threads == 1:

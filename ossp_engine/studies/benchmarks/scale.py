@@ -40,8 +40,10 @@ def main() -> None:
                 pool.submit(_write_shop, file, jobs, machines).result()
                 print(f"{jobs:>7} x {machines:<5} {pool.submit(measure, file).result()}", flush=True)
     shop = random_shop(20, 10, whole=True)
-    one, two = (float(solve(shop, weight=0.5, time_limit=_SECONDS, threads=count).facts["Moves"]) for count in (1, 2))
-    print(f"Million moves a second at 20 x 10: {one / _SECONDS / 1e6:.2f} on one thread, {two / one:.2f} times on two")
+    one, two = (
+        float(solve(shop, weight=0.5, time_limit=_SECONDS, threads=count).facts["Iterations"]) for count in (1, 2)
+    )
+    print(f"At 20 x 10: {one / _SECONDS:,.0f} iterations a second on one thread, {two / one:.2f} times that on two")
 
 
 def _write_shop(file: Path, jobs: int, machines: int) -> None:
