@@ -46,7 +46,8 @@ def plain_cp_sat(instance: Instance, weight: float) -> PeerModel:
             model.add(makespan >= end)
         if per_tardiness and due != NEVER:
             late = model.new_int_var(0, horizon - min(0, due), "")
-            model.add_max_equality(late, [0, *(end - due for end in ends)])
+            for end in ends:
+                model.add(late >= end - due)
             objective += per_tardiness * int(arrays.job_weight[job]) * late
     model.minimize(objective)
     return PeerModel(model, starts)
@@ -76,12 +77,17 @@ def pyjobshop(instance: Instance, weight: float) -> PeerModel:
 
 
 def _horizon(instance: Instance) -> int:
-    """The end of a plan that does one operation at a time."""
+    """Half as long again as a simple rotating plan. A loose horizon would burden a peer with needless stops."""
     arrays = instance.arrays
-    end, longest_transfer = int(arrays.release.max()), int(arrays.transfer.max())
-    for machine, work in zip(arrays.machine.tolist(), arrays.work.tolist(), strict=True):
-        end = instance.calendars[machine].earliest_start(end + longest_transfer, work) + work
-    return end
+    job_free, machine_free = arrays.release.tolist(), [0] * arrays.machine_count
+    previous: dict[int, int] = {}
+    for operation in np.argsort((arrays.machine - arrays.job) % arrays.machine_count, kind="stable").tolist():
+        job, machine, work = (int(column[operation]) for column in (arrays.job, arrays.machine, arrays.work))
+        ready = job_free[job] + (instance.transfer(previous[job], operation) if job in previous else 0)
+        start = instance.calendars[machine].earliest_start(max(ready, machine_free[machine]), work)
+        job_free[job] = machine_free[machine] = start + work
+        previous[job] = operation
+    return max(machine_free) * 3 // 2
 
 
 def _whole_prices(instance: Instance, weight: float) -> tuple[int, int]:
