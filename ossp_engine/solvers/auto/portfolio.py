@@ -16,10 +16,13 @@ from ossp_engine.solvers.search import Search
 # The most free operations on which CP-SAT is likely to finish a proof.
 _PROVABLE = 36
 _PROVABLE_FOR_MAKESPAN = 120
+_WORTH_POLISHING = 400
 _SECONDS_BEFORE_PROOF_PER_PAIR = 3e-5
 _FEW_LATE_JOBS = 3
+_MAKESPAN_SHARES = (0.4, 0.8)  # by lane, where the makespan leads a weighted sum
 _BOUND_SHARE = 0.04
 _PROOF_SHARE = 0.8
+_POLISH_SHARE = 0.6
 
 
 def search_portfolio(search: Search) -> None:
@@ -48,8 +51,9 @@ def _improve(lane: Lane) -> Work:
         yield from search_front(lane, until)
     else:
         yield from dispatch_by_rank(lane, search.weight, until)
-        if lane.number % 2 and _makespan_leads(search, search.weight):
-            yield from shorten_in_rounds(lane, search.weight, (lane.pace.now + until) / 2)
+        if _makespan_leads(search, search.weight):
+            share = _MAKESPAN_SHARES[lane.number % 2]
+            yield from shorten_in_rounds(lane, search.weight, lane.pace.now + share * (until - lane.pace.now))
         yield from walk_in_rounds(lane, search.weight, until)
 
 
@@ -70,11 +74,10 @@ def _proof_share(lane: Lane) -> float:
     search = lane.search
     if lane.size <= _PROVABLE * max(1, lane.pace.horizon / 10) ** 0.15:
         return _PROOF_SHARE
-    if lane.size > _PROVABLE_FOR_MAKESPAN:
-        return 0
-    if _only_makespan_counts(search):
+    if _only_makespan_counts(search) and lane.size <= _PROVABLE_FOR_MAKESPAN:
         return 1
-    return _PROOF_SHARE / 2 if len(_late_jobs(search)) <= _FEW_LATE_JOBS else 0
+    is_mostly_makespan = _only_makespan_counts(search) or len(_late_jobs(search)) <= _FEW_LATE_JOBS
+    return _POLISH_SHARE if is_mostly_makespan and lane.size <= _WORTH_POLISHING else 0
 
 
 def _with_proofs(lane: Lane, work: Work) -> Work:
