@@ -73,7 +73,10 @@ def _search(shop: Shop, peer: str, weight: float, seed: int, sender: Connection)
         import pyjobshop  # noqa: F401 (loaded before the clock starts)
     sender.send(_READY)
     instance = Instance.of(shop)
-    model, starts = (peer_models.pyjobshop if peer == "pyjobshop" else peer_models.plain_cp_sat)(instance, weight)
+    try:
+        model, starts = (peer_models.pyjobshop if peer == "pyjobshop" else peer_models.plain_cp_sat)(instance, weight)
+    except MemoryError:  # PyJobShop keeps a setup time for every pair of operations on every machine
+        return
 
     class Listener(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
