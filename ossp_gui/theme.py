@@ -2,11 +2,11 @@
 
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 
-# Okabe and Ito's colour-blind safe set without its red, which marks lateness, then six that differ in
-# lightness. None is grey, which marks stops.
+# Okabe and Ito's colour-blind safe set without its red, which marks lateness, then six that stay apart from
+# them under simulated colour blindness. None is grey, which marks stops.
 _JOB_COLOURS = (
     *("#56b4e9", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2"),
-    *("#a6e3d0", "#6f58c9", "#f6d5a8", "#7d7a1e", "#c9bdf2", "#6e4b2a"),
+    *("#a6e3d0", "#6b53d0", "#fbbd9c", "#7d7a1e", "#ced0f2", "#6e4b2a"),
 )
 JOB_COLOUR_COUNT = len(_JOB_COLOURS)
 
