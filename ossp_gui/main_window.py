@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
+from PySide6.QtGui import QAction, QCloseEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QSplitter, QVBoxLayout, QWidget
 
 from ossp_engine.model.problems import summarise
@@ -43,6 +43,8 @@ APP_NAME = "OSSP Planner"
 MENUS = ("&File", "&Edit", "&View", "&Plan", "&Studies", "&Help")
 
 _USUAL_SIZE = QSize(1500, 900)
+_TABLES_WIDTH = 566
+_WIDTH_FOR_BUTTON_NAMES = 1200
 _MESSAGE_MILLISECONDS = 10_000
 _ICON_NAME = "icon_name"
 
@@ -144,6 +146,12 @@ class MainWindow(QMainWindow):
         self.closed.emit()
         event.accept()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow window the buttons lose their names, or Solve would be pushed out of sight."""
+        styles, has_room = Qt.ToolButtonStyle, self.width() >= _WIDTH_FOR_BUTTON_NAMES
+        self.toolbar.setToolButtonStyle(styles.ToolButtonTextBesideIcon if has_room else styles.ToolButtonIconOnly)
+        super().resizeEvent(event)
+
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             for action in self.findChildren(QAction):
@@ -156,13 +164,13 @@ class MainWindow(QMainWindow):
         self.toolbar.setObjectName("toolbar")
         self.toolbar.setMovable(False)
         self.toolbar.setIconSize(QSize(20, 20))
-        self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.splitter = QSplitter(childrenCollapsible=False)
         self.splitter.addWidget(self.editors)
         self.splitter.addWidget(self.results)
         self.splitter.setStretchFactor(1, 1)
-        self.splitter.setSizes([566, 796])
+        tables = min(_TABLES_WIDTH, round(0.46 * (room := self.screen().availableSize().width())))
+        self.splitter.setSizes([tables, room - tables])
         layout = QVBoxLayout(centre := QWidget())
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)

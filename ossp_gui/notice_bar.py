@@ -10,6 +10,7 @@ from ossp_gui import theme
 from ossp_gui.dialogs.messages import tell
 
 _MOST_CHARACTERS = 300
+_LEFT_TO_RIGHT = "\u200e"  # or an Arabic name at its start would turn the sentence round
 
 
 class NoticeBar(QWidget):
@@ -31,7 +32,7 @@ class NoticeBar(QWidget):
     def show_notices(self, notices: Sequence[str]) -> None:
         self.notices = tuple(notices)
         if notices:
-            self._label.setText(notices[0][:_MOST_CHARACTERS])
+            self._label.setText(_LEFT_TO_RIGHT + notices[0][:_MOST_CHARACTERS])
             self._more.setVisible(len(notices) > 1 or len(notices[0]) > _MOST_CHARACTERS)
         self.setVisible(bool(notices))
 

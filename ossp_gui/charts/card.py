@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from ossp_gui.charts.inks import Inks, scaled_font
-from ossp_gui.charts.key_figures import Line
+from ossp_gui.charts.line import Line
 from ossp_gui.charts.pictures import Picture, ask_and_save
 
 

@@ -14,7 +14,7 @@ from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.legend import Entry
 from ossp_gui.charts.plot import Plot, padded
 from ossp_gui.charts.progress_plots import SpreadPlot
-from ossp_gui.charts.wording import duration, tooltip, with_unit
+from ossp_gui.charts.wording import duration, tooltip
 
 _SHADES = 20
 _WIDTH_FOR_BOTH = 340
@@ -53,7 +53,7 @@ class PopulationPlot(Plot):
             self._say("This run has no population of plans.")
             return
         x, y, weights = map(list, zip(*run.population, strict=True))
-        self._label_axes(inks, with_unit("Finish time", run.shop), with_unit("Tardiness", run.shop))
+        self._label_goals(inks, run.shop)
         best_x, best_y = [plan.makespan for plan in run.plans], [plan.tardiness for plan in run.plans]
         self._set_range(padded(x + best_x), padded(y + best_y))
         self._best.setData(best_x, best_y, pen=inks.shade(0.5))

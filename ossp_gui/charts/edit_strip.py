@@ -4,7 +4,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QWidget
 
 from ossp_gui.charts.inks import scaled_font
-from ossp_gui.charts.key_figures import Line
+from ossp_gui.charts.line import Line
 
 
 class EditStrip(QWidget):

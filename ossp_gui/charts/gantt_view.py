@@ -30,6 +30,7 @@ class GanttView(QAbstractScrollArea):
     """
 
     picked = Signal(object, object)
+    moved = Signal()  # the time on view may have changed
 
     def __init__(self) -> None:
         super().__init__()
@@ -85,6 +86,11 @@ class GanttView(QAbstractScrollArea):
         if self._zoomed:
             view = self.view
             self._show_time(view.begin + pixels / view.scale, view.end - view.begin)
+
+    def follow(self, begin: float, end: float) -> None:
+        """Show the time that another chart shows, even beyond this plan, and without `moved`."""
+        self._set_span(begin, end)
+        self._sync_scroll_bar()
 
     def show_selection(self, job: int | None, machine: int | None) -> None:
         if (job, machine) != (self.job, self.machine):
@@ -249,9 +255,13 @@ class GanttView(QAbstractScrollArea):
         horizon = self._horizon
         span = min(span, horizon)
         begin = max(0.0, min(begin, horizon - span))
-        is_whole = self.rows is None or np.allclose((begin, begin + span), self.rows.timeline.extent, 0, span / 1000)
-        self._zoomed = None if is_whole else (float(begin), float(begin + span))
+        self._set_span(begin, begin + span)
         self._sync_scroll_bar()
+        self.moved.emit()
+
+    def _set_span(self, begin: float, end: float) -> None:
+        is_whole = self.rows is None or np.allclose((begin, end), self.rows.timeline.extent, 0, (end - begin) / 1000)
+        self._zoomed = None if is_whole else (float(begin), float(end))
 
     def _lay_out(self) -> None:
         if self.rows:
@@ -264,6 +274,7 @@ class GanttView(QAbstractScrollArea):
             scroll_bar.setPageStep(int(height))
             scroll_bar.setSingleStep(int(self._row_height))
         self._sync_scroll_bar()
+        self.moved.emit()
 
     def _sync_scroll_bar(self) -> None:
         scroll_bar, steps = self.horizontalScrollBar(), _SCROLL_STEPS / self._horizon

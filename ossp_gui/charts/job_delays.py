@@ -8,7 +8,7 @@ from ossp_engine.replanning.delays import Cause, Delays, Link
 from ossp_gui import theme
 from ossp_gui.charts.delay_wording import CAUSES, link_sentence, span, verdict
 from ossp_gui.charts.inks import Inks, scaled_font
-from ossp_gui.charts.key_figures import Line
+from ossp_gui.charts.line import Line
 from ossp_gui.charts.split_bar import Part, SplitBar
 
 # From Okabe and Ito's palette, which colour-blind people can tell apart.

@@ -1,9 +1,9 @@
 """The few figures that a planner asks for first, and a line on where the plan comes from."""
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.run import BY_HAND, Run
@@ -11,34 +11,13 @@ from ossp_engine.model.units import format_number
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_gui import theme
 from ossp_gui.charts.inks import Inks, scaled_font
+from ossp_gui.charts.line import Line
 from ossp_gui.charts.timeline import Timeline
 from ossp_gui.charts.wording import duration, quality, score_formula, tooltip
 
 OUT_OF_DATE = "Out of date: the shop has changed. Press F5 to solve again."
 _ROOMY_WIDTH = 700
-
-
-class Line(QLabel):
-    """Plain text that is cut short rather than widen the window."""
-
-    def __init__(self, text: str = "") -> None:
-        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
-        self.colour: QColor | None = None
-
-    def say(self, text: str, colour: QColor | None = None) -> None:
-        if colour != self.colour:
-            self.colour = colour
-            self.update()
-        self.setText(text)
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(10, self.fontMetrics().height())
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setPen(self.colour or self.palette().windowText().color())
-            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width() + 1)
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+_Policy = QSizePolicy.Policy
 
 
 class KeyFigures(QWidget):
@@ -113,5 +92,7 @@ class KeyFigures(QWidget):
     def _fit_fonts(self) -> None:
         is_roomy = self.width() >= _ROOMY_WIDTH
         self._grid.setHorizontalSpacing(28 if is_roomy else 14)
+        for caption in self.captions:  # where room is short, a figure comes before its caption
+            caption.setSizePolicy(_Policy.Preferred if is_roomy else _Policy.Ignored, _Policy.Preferred)
         for value in self.values:
             value.setFont(scaled_font(self.font(), 1.6 if is_roomy else 1.1, bold=True))

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSize
 from PySide6.QtGui import QFontMetrics, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from ossp_engine.files.disk import write_bytes
 from ossp_engine.model.problems import InputError
@@ -19,6 +19,7 @@ from ossp_gui.charts.gantt_view import GanttView
 from ossp_gui.charts.inks import Inks, scaled_font
 from ossp_gui.charts.legend import paint_legend
 from ossp_gui.charts.plot import Plot
+from ossp_gui.dialogs.messages import warn
 
 _FILTERS = {"PNG picture (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
 _GANTT_WIDTH = 1400
@@ -96,9 +97,7 @@ def ask_and_save(parent: QWidget, name: str, picture: Picture) -> None:
         try:
             save_picture(picture, path)
         except InputError as error:
-            box = QMessageBox(QMessageBox.Icon.Warning, "Save chart", f"{path}: {error}", parent=parent)
-            box.setTextFormat(Qt.TextFormat.PlainText)
-            box.exec()
+            warn(parent, "The chart was not saved", f"{path}: {error}")
 
 
 def _paint_on(device: QImage | QSvgGenerator, picture: Picture) -> None:

@@ -1,77 +1,28 @@
 """A small chart of a run: pyqtgraph's plot with a legend, in the window's colours."""
 
 from collections.abc import Sequence
-from math import ceil, floor, log10
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QPainter, QPen, QTransform
+from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QPainter, QPalette, QPen, QTransform
 from PySide6.QtWidgets import QLabel, QStackedLayout, QToolTip, QVBoxLayout, QWidget
 
 from ossp_engine.model.run import Run
-from ossp_engine.model.units import format_number
+from ossp_engine.model.shop import Shop
 from ossp_gui.charts.inks import Inks, scaled_font
 from ossp_gui.charts.legend import Legend, paint_legend
-from ossp_gui.charts.time_axis import round_step
-
-_PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
-
-
-class Axis(pg.AxisItem):
-    """Round ticks with short labels that never touch."""
-
-    _title: tuple[str, QColor] | None = None
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        """The finest step that leaves air round the labels, but two ticks at least, to give a scale."""
-        if not high > low:
-            return []
-        metrics, step = QFontMetrics(self.style["tickFont"]), round_step((high - low) / 12)
-        finer: list[float] = []
-        while True:
-            values = [n * step for n in range(ceil(max(0, low) / step), floor(high / step) + 1)]
-            if finer and len(values) < 2:
-                return [(finer[1] - finer[0], finer[:: 2 if len(finer) > 2 else 1])]
-            widest = max(map(metrics.horizontalAdvance, self.tickStrings(values, 1, step)), default=0)
-            air = step / (high - low) * size - (metrics.height() if self.orientation == "left" else widest)
-            if air >= 0.6 * metrics.height() or len(values) < 2:
-                return [(step, values)]
-            finer, step = values, round_step(1.5 * step)
-
-    def fit_label(self, label: str, colour: QColor) -> None:
-        """A unit in brackets is dropped where the axis is too short for it."""
-        self._title = label, colour
-        room = self.height() + 12 if self.orientation == "left" else self.width() + 6
-        if QFontMetrics(self.label.font()).horizontalAdvance(label) > room:
-            label = label.partition(" (")[0]
-        if (label, colour.name()) != (self.labelText, self.labelStyle.get("color")):
-            self.setLabel(label, color=colour.name())
-
-    def boundingRect(self) -> QRectF:
-        """A label is drawn only within this, and the first one has room under the other axis."""
-        return super().boundingRect().adjusted(-20 if self.orientation == "bottom" else 0, 0, 0, 0)
-
-    def resizeEvent(self, event: object = None) -> None:
-        super().resizeEvent(event)
-        if event and self._title:
-            self.fit_label(*self._title)
-
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        largest = max(map(abs, values), default=0)
-        return [self._label(value, spacing, largest) for value in values]
-
-    @staticmethod
-    def _label(value: float, spacing: float, largest: float) -> str:
-        for size, prefix in _PREFIXES:
-            if value and largest >= max(size, 10_000) and spacing >= size / 10:
-                return format_number(value / size, 1) + prefix
-        return format_number(value, max(0, -floor(log10(spacing))) + 1)
+from ossp_gui.charts.plot_axis import Axis
+from ossp_gui.charts.wording import with_unit
 
 
 class Curve(pg.PlotCurveItem):
     """Drawn in pixels: many SVG viewers would stretch the pen along with the data."""
+
+    def set_steps(self, x: Sequence[float] | np.ndarray, y: Sequence[float] | np.ndarray, pen: QPen | QColor) -> None:
+        """Each value holds until the next."""
+        self.setData(np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1], pen=pen)
 
     def paint(self, painter: QPainter, *_: object) -> None:
         path, pen = painter.transform().map(self.getPath()), QPen(self.opts["pen"])
@@ -92,7 +43,7 @@ class Plot(QWidget):
         self.is_zoomed = False
         self.legend = Legend()
         self.note = QLabel(alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True, margin=6)
-        self.note.setEnabled(False)
+        self.note.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.note.setMinimumSize(1, 1)
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         for axis in self._axes.values():
@@ -133,11 +84,10 @@ class Plot(QWidget):
 
     def paint_picture(self, painter: QPainter, box: QRect) -> None:
         """Drawn by an unseen twin of that size, so that the window stays as it is."""
-        assert self.run
         twin = type(self)()  # type: ignore[call-arg]
         twin.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         twin.resize(box.size())
-        twin.show_run(self.run)
+        self._show_in(twin)
         if self.is_zoomed:
             twin.box.setRange(self.box.viewRect(), padding=0)
         for item in twin.canvas.plotItem.items:
@@ -172,6 +122,10 @@ class Plot(QWidget):
     def _draw(self, run: Run, inks: Inks) -> None:
         raise NotImplementedError
 
+    def _show_in(self, twin: Self) -> None:
+        assert self.run
+        twin.show_run(self.run)
+
     def _add(self, item: Any) -> Any:
         self.canvas.plotItem.addItem(item, ignoreBounds=True)
         return item
@@ -181,6 +135,13 @@ class Plot(QWidget):
         self.note.setText(text)
         self.legend.show_entries(())
         self._pages.setCurrentWidget(self.note)
+
+    def _label_goals(self, inks: Inks, shop: Shop) -> None:
+        """Finish time along, as dates where the shop has them, and tardiness up."""
+        if (axis := self._axes["bottom"]).clock != shop.clock:
+            axis.clock, axis.picture = shop.clock, None
+            axis.update()
+        self._label_axes(inks, "Finish time", with_unit("Tardiness", shop))
 
     def _label_axes(self, inks: Inks, bottom: str, left: str) -> None:
         if self._style == (inks, bottom, left):
@@ -222,5 +183,5 @@ def padded(values: Sequence[float]) -> tuple[float, float]:
     low, high = min(values), max(values)
     if high == low:
         margin = abs(high) / 20 or 1
-        return max(low - margin, -margin / 5), high + margin
+        return low - margin if low else -margin / 5, high + margin
     return low - (high - low) / 9, high + (high - low) / 9

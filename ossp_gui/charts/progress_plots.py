@@ -71,7 +71,7 @@ class FitnessPlot(_TracePlot):
         heights = score_range(run)
         self._set_heights(run, heights)
         seconds, best = _series(run, "best")
-        self._best.setData(seconds.repeat(2)[1:], best.repeat(2)[:-1], pen=pg.mkPen(inks.accent, width=2))
+        self._best.set_steps(seconds, best, pg.mkPen(inks.accent, width=2))
         self._latest.setData(seconds[-1:], best[-1:], brush=inks.accent)
         entries = [Entry("Best", marks.line_symbol(inks.accent))]
         mean, bound = _series(run, "mean"), _series(run, "bound")

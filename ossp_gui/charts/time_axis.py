@@ -38,6 +38,14 @@ def ticks(begin: float, end: float, scale: float, clock: Clock | None, width_of:
     return [Tick(n * step, format_number(n * step)) for n in range(ceil(begin / step), floor(end / step) + 1)]
 
 
+def one_line_ticks(begin: float, end: float, least_step: float, clock: Clock) -> dict[float, str]:
+    """For an axis with no room for a second line, where an hour needs its weekday."""
+    return {
+        time: f"{DAYS[clock.date_at(time).weekday()].title()} {label}" if ":" in label else label
+        for time, label, _ in _date_ticks(begin, end, least_step, clock)
+    }
+
+
 def round_step(least: float) -> float:
     power = 10.0 ** floor(log10(least))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)

@@ -11,7 +11,7 @@ from ossp_gui.charts import marks
 from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.legend import Entry
 from ossp_gui.charts.plot import Curve, Plot, padded
-from ossp_gui.charts.wording import duration, tooltip, with_unit
+from ossp_gui.charts.wording import duration, tooltip
 
 _REACH = 30
 
@@ -61,13 +61,12 @@ class TradeOffPlot(Plot):
     def _draw(self, run: Run, inks: Inks) -> None:
         self._points = [(plan.makespan, plan.tardiness) for plan in run.plans]
         x, y = map(list, zip(*self._points, strict=True))
-        self._label_axes(inks, with_unit("Finish time", run.shop), with_unit("Tardiness", run.shop))
+        self._label_goals(inks, run.shop)
         self._set_range(padded(x), padded(y))
         if self._drawn == (drawn := (self._points, run.chosen, inks)):
             return
         self._drawn, chosen = drawn, theme.job_colour(1)
-        corners_x, corners_y = [at for at in x for _ in "ab"][1:], [at for at in y for _ in "ab"][:-1]
-        self._steps.setData(corners_x, corners_y, pen=theme.blend(inks.paper, inks.accent, 0.4))
+        self._steps.set_steps(x, y, theme.blend(inks.paper, inks.accent, 0.4))
         self._plans.setData(x, y, brush=inks.accent)
         self._chosen.setData([run.plan.makespan], [run.plan.tardiness], brush=chosen, pen=inks.text)
         others = [Entry("Click to pick", marks.dot_symbol(inks.accent, 3.5), 8)] if len(x) > 1 else []

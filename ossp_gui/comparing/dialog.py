@@ -25,13 +25,14 @@ from ossp_gui import theme
 from ossp_gui.charts.gantt_frame import legend_entries
 from ossp_gui.charts.gantt_view import ZOOM_STEP
 from ossp_gui.charts.inks import Inks, scaled_font
-from ossp_gui.charts.key_figures import Line
 from ossp_gui.charts.legend import Legend
+from ossp_gui.charts.line import Line
 from ossp_gui.charts.wording import tooltip
 from ossp_gui.comparing.comparison import SIDES, Comparison
 from ossp_gui.comparing.difference_table import DifferenceTable
 from ossp_gui.comparing.fronts import FrontsPlot, side_colour
 from ossp_gui.comparing.linked_gantts import LinkedGantts
+from ossp_gui.dialogs.sizing import fit_to_screen
 
 
 class CompareDialog(QDialog):
@@ -97,7 +98,7 @@ class CompareDialog(QDialog):
         splitter.addWidget(lower)
         splitter.setSizes([5200, 4800])
         QVBoxLayout(self).addWidget(splitter)
-        self.resize(self.screen().availableSize() * 0.94)
+        fit_to_screen(self, self.screen().availableSize() * 0.97)
 
     def _tools(self) -> QHBoxLayout:
         tools, chart = QHBoxLayout(), self.gantts.charts[0]

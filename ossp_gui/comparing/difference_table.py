@@ -11,7 +11,8 @@ from ossp_gui.charts.wording import tooltip
 from ossp_gui.comparing.comparison import SIDES, Difference
 from ossp_gui.comparing.fronts import side_colour
 
-_AIR = 22
+_AIR = 16
+_LABEL_LETTERS = 18
 _SIDE_OF = Qt.AlignmentFlag.AlignLeft, *[Qt.AlignmentFlag.AlignRight] * 3, Qt.AlignmentFlag.AlignHCenter
 
 
@@ -76,6 +77,8 @@ class DifferenceTable(QTableView):
             texts = {self.differences.titles[column], *(_texts(row)[column] for row in rows)}
             needed = max(map(self.fontMetrics().horizontalAdvance, texts))
             self.setColumnWidth(column, needed + _AIR)
+        figures = sum(map(self.columnWidth, range(1, self.differences.columnCount())))
+        self.setMinimumWidth(figures + self.fontMetrics().horizontalAdvance("x" * _LABEL_LETTERS))
 
     def select_label(self, label: str | None) -> None:
         self.clearSelection()

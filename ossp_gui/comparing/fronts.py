@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QColor
@@ -14,7 +13,7 @@ from ossp_gui.charts import marks
 from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.legend import Entry
 from ossp_gui.charts.plot import Curve, Plot, padded
-from ossp_gui.charts.wording import duration, tooltip, with_unit
+from ossp_gui.charts.wording import duration, tooltip
 from ossp_gui.comparing.comparison import SIDES, Scale
 
 _REACH = 20
@@ -66,12 +65,12 @@ class FrontsPlot(Plot):
             self.picked.emit(*found)
 
     def _draw(self, run: Run, inks: Inks) -> None:
-        self._label_axes(inks, with_unit("Finish time", run.shop), with_unit("Tardiness", run.shop))
+        self._label_goals(inks, run.shop)
         self._set_range(*map(padded, zip(*self.points.values(), strict=True)))
         for side, ((steps, dots), own) in enumerate(zip(self._items, self._runs, strict=True)):
             x, y = zip(*(self.points[side, index] for index in range(len(own.plans))), strict=True)
             colour, compared = side_colour(side), own.plan
-            steps.setData(np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1], pen=theme.blend(inks.paper, colour, 0.4))
+            steps.set_steps(x, y, theme.blend(inks.paper, colour, 0.4))
             sizes = [(12 if plan is compared else 6) + 3 * side for plan in own.plans]
             dots.setData(x, y, size=sizes, pen=pg.mkPen(colour, width=1.5), brush=None if side else colour)
         entries = Entry("A", marks.dot_symbol(side_colour(0), 4), 8), Entry("B", marks.ring_symbol(side_colour(1)), 8)

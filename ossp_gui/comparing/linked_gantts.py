@@ -10,21 +10,6 @@ from ossp_gui.charts.timeline import Rows
 from ossp_gui.comparing.comparison import Comparison
 
 
-class _Gantt(GanttView):
-    moved = Signal()
-
-    def follow(self, begin: float, end: float) -> None:
-        assert self.rows
-        whole = self.rows.timeline.extent
-        is_whole = abs(begin - whole[0]) + abs(end - whole[1]) < (end - begin) / 1e6
-        self._zoomed = None if is_whole else (begin, end)
-        super()._sync_scroll_bar()
-
-    def _sync_scroll_bar(self) -> None:
-        super()._sync_scroll_bar()
-        self.moved.emit()
-
-
 class LinkedGantts(QObject):
     """The selection is held by name, since the two shops may order their jobs differently."""
 
@@ -32,7 +17,7 @@ class LinkedGantts(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.charts = _Gantt(), _Gantt()
+        self.charts = GanttView(), GanttView()
         self._comparison: Comparison | None = None
         self._selected: tuple[str | None, str | None] = None, None
         for side, chart in enumerate(self.charts):

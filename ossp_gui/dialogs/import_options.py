@@ -104,9 +104,9 @@ class ImportOptions(QWidget):
         for name, box in self._boxes.items():
             if box.currentData() is None and name != "instance":
                 at = box.findData(found.get(name))
-                box.setItemText(
-                    0, "Choose…" if name == asked else f"{box.itemText(at)} (found)" if at > 0 else _AUTOMATIC
-                )
+                how = "assumed" if name == "unit" and table.values and not table.values.stated_unit else "found"
+                automatic = f"{box.itemText(at)} ({how})" if at > 0 else _AUTOMATIC
+                box.setItemText(0, "Choose…" if name == asked else automatic)
             elif name != "instance":
                 box.setItemText(0, _AUTOMATIC)
         if self._header.value() < 0 and not table.grid.is_turned:

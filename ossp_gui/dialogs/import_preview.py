@@ -1,6 +1,6 @@
 """Shows what was understood of a file and lets the planner correct it, before it replaces anything."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QPlainTextEdit, QWidget
 
 from ossp_engine import InputError, Project, Shop
@@ -11,9 +11,10 @@ from ossp_engine.model.shop import count_operations
 from ossp_gui import theme
 from ossp_gui.dialogs.import_options import ImportOptions
 from ossp_gui.dialogs.import_tables import RawTable, ShopTable
+from ossp_gui.dialogs.sizing import fit_to_screen
 from ossp_gui.dialogs.waiting import wait_for
 
-_SIZE = (1280, 660)
+_USUAL_SIZE = QSize(1280, 660)
 _LONGEST_VERDICT = 260
 # Other cells come under the role boxes when one of these changes.
 _NEW_COLUMNS = ("sheet", "separator", "transpose")
@@ -60,8 +61,7 @@ class ImportPreview(QDialog):
         layout.setRowStretch(4, 4)
         layout.setColumnStretch(1, 3)
         layout.setColumnStretch(2, 2)
-        room = self.screen().availableSize()
-        self.resize(min(_SIZE[0], room.width() - 20), min(_SIZE[1], room.height() - 50))
+        fit_to_screen(self, _USUAL_SIZE)
 
     def _change_option(self, name: str) -> None:
         if name in _NEW_COLUMNS:

@@ -30,11 +30,16 @@ _ROLE_NAMES = {
 _LONGEST_TEXT = 200
 
 
+def _unit_columns(reading: TableReading) -> set[int]:
+    """These are used, though they have no role."""
+    return {column.index for column in reading.values.unit_columns.values()} if reading.values else set()
+
+
 class _Cells(QAbstractTableModel):
     def __init__(self, reading: TableReading, parent: QTableView) -> None:
         super().__init__(parent)
         self._grid, self._findings = reading.grid, reading.findings
-        self._used = {column.index for column in reading.columns if column.role != "ignore"}
+        self._used = {column.index for column in reading.columns if column.role != "ignore"} | _unit_columns(reading)
 
     def rowCount(self, parent: _Index | None = None) -> int:
         return len(self._grid.rows)
@@ -104,12 +109,13 @@ class RawTable(QTableView):
 
     def show_reading(self, reading: TableReading) -> None:
         _replace_model(self, _Cells(reading, self))
-        columns = {column.index: column for column in reading.columns}
+        columns, units = {column.index: column for column in reading.columns}, _unit_columns(reading)
         for index in self.boxes.keys() - columns.keys():
             self.boxes.pop(index).deleteLater()
         for index, column in columns.items():
             box = self.boxes.get(index) or self._add_box(index)
-            box.setCurrentIndex(box.findData(column.role))
+            box.setPlaceholderText("Time unit" if index in units else "Choose…")
+            box.setCurrentIndex(-1 if index in units else box.findData(column.role))
             box.setAccessibleName(f"Role of {reading.grid.column_name(index)}")
             self.setColumnWidth(index, self._width(reading, index))
         self._header.place_boxes()
@@ -125,7 +131,7 @@ class RawTable(QTableView):
         self._header.place_boxes()
 
     def _add_box(self, column: int) -> QComboBox:
-        box = self.boxes[column] = QComboBox(self._header.viewport(), placeholderText="Choose…")
+        box = self.boxes[column] = QComboBox(self._header.viewport())
         for role, name in _ROLE_NAMES.items():
             box.addItem(name, role)
         box.activated.connect(partial(self._announce, column))
@@ -143,7 +149,7 @@ class _Jobs(QAbstractTableModel):
         self._shop = shop
         usual = {"due": None, "release": 0, "weight": 1}
         self._facts = [name for name, value in usual.items() if any(getattr(job, name) != value for job in shop.jobs)]
-        self._titles = [*(machine.name for machine in shop.machines), *(_ROLE_NAMES[name] for name in self._facts)]
+        self._titles = [*(_ROLE_NAMES[name] for name in self._facts), *(machine.name for machine in shop.machines)]
 
     def rowCount(self, parent: _Index | None = None) -> int:
         return len(self._shop.jobs)
@@ -163,11 +169,11 @@ class _Jobs(QAbstractTableModel):
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role != _Role.DisplayRole:
             return None
-        job, beyond = self._shop.jobs[index.row()], index.column() - len(self._shop.machines)
-        value = job.processing[index.column()] if beyond < 0 else getattr(job, self._facts[beyond])
+        job, machine = self._shop.jobs[index.row()], index.column() - len(self._facts)
+        value = getattr(job, self._facts[index.column()]) if machine < 0 else job.processing[machine]
         if not isinstance(value, int | float):
             return value
-        is_moment = beyond >= 0 and self._facts[beyond] != "weight" and self._shop.clock
+        is_moment = machine < 0 and self._facts[index.column()] != "weight" and self._shop.clock
         return format_moment(value, self._shop.clock) if is_moment else format_number(value).replace(",", " ")
 
 

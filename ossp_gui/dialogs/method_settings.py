@@ -13,6 +13,7 @@ from ossp_gui import theme
 from ossp_gui.editors.cell_kinds import local_mark, local_number
 
 GENERAL = {"seed": SEED, "threads": THREADS, "iterations": ITERATIONS}
+_WIDTH = 440
 _TIPS = {
     "seed": "Another seed sends the search another way.",
     "threads": "How many processor cores the search may use.",
@@ -26,7 +27,7 @@ class MethodSettingsDialog(QDialog):
     def __init__(self, method: Solver, values: Mapping[str, float], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Settings: {method.label}")
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(_WIDTH)
         self.values = dict(values)
         self.fields: dict[str, QLineEdit] = {}
         self._method = method
@@ -49,6 +50,7 @@ class MethodSettingsDialog(QDialog):
         for field in self.fields.values():
             buttons.button(standard.RestoreDefaults).clicked.connect(field.clear)
         form.addRow(buttons)
+        self.resize(_WIDTH, form.totalHeightForWidth(_WIDTH))  # Qt would stop at two thirds of a small screen
 
     def accept(self) -> None:
         try:

@@ -4,7 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QHeaderView,
+    QLabel,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ossp_engine import Plan, Shop
 from ossp_engine.model.clock import format_moment
@@ -62,7 +71,7 @@ class MovesDialog(QDialog):
     def __init__(self, before: Plan, after: Plan, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("What moved")
-        self.resize(720 if after.shop.clock else 540, 400)
+        self.resize(800 if after.shop.clock else 580, 400)
         found = sorted(changes(before, after), key=lambda change: (change.machine, change.after))
         self._model = _MovesModel(after.shop, found, self)
         self.table = QTableView(wordWrap=False)
@@ -72,7 +81,8 @@ class MovesDialog(QDialog):
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.table.verticalHeader().hide()
         self.table.resizeColumnsToContents()
-        self.table.horizontalHeader().setStretchLastSection(True)
+        for names in 0, 1:
+            self.table.horizontalHeader().setSectionResizeMode(names, QHeaderView.ResizeMode.Stretch)
         self.table.selectionModel().currentRowChanged.connect(lambda index: self.picked.emit(*found[index.row()][:2]))
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)

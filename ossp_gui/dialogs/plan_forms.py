@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFormLayout,
     QGroupBox,
-    QLabel,
+    QHBoxLayout,
     QPlainTextEdit,
     QVBoxLayout,
     QWidget,
@@ -24,6 +24,7 @@ from ossp_engine.replanning.changes import changes
 from ossp_engine.replanning.moving import Mover
 from ossp_engine.replanning.settling import operation_name, starts_in
 from ossp_gui import theme
+from ossp_gui.charts.line import Line
 from ossp_gui.dialogs.moves import summary
 from ossp_gui.dialogs.rush_job import RushJobFields
 from ossp_gui.editors.moment_edit import MomentEdit
@@ -40,6 +41,9 @@ class PlanForm(QDialog):
         self.setMinimumWidth(480)
         self.plan, self.outcome = plan, Update(plan, [])
         self.form, self.forecast = QFormLayout(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        writing = self.forecast.document().defaultTextOption()
+        writing.setTextDirection(Qt.LayoutDirection.LeftToRight)  # even if a line begins with an Arabic name
+        self.forecast.document().setDefaultTextOption(writing)
         self.forecast.setAccessibleName("What will happen")
         self.forecast.setFixedHeight(5 * self.fontMetrics().height() + 12)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -85,7 +89,7 @@ class MoveForm(PlanForm):
         self._mover, (job, machine) = mover, mover.cell
         self.start = MomentEdit(self.plan.shop.clock, self.plan.start[job][machine] or 0)
         self.start.changed.connect(self.try_soon)
-        self.form.addRow(QLabel(operation_name(self.plan.shop, mover.cell), textFormat=Qt.TextFormat.PlainText))
+        self.form.addRow(Line(operation_name(self.plan.shop, mover.cell)))
         self.form.addRow("&Start", self.start)
         self.start.setFocus()
 
@@ -133,15 +137,16 @@ class StopForm(PlanForm):
 class ReplanForm(PlanForm):
     def __init__(self, plan: Plan, shop: Shop, machine: int | None, parent: QWidget) -> None:
         super().__init__("Replan from now", "Replan", plan, parent)
-        self.setMinimumWidth(560)
+        self.setMinimumWidth(820)
         self._shop, self.now = shop, MomentEdit(shop.clock, shop.now)
         self.breakdown = StopFields("A machine has &broken down", shop, machine, self.try_soon)
         self.rush = RushJobFields(shop, self.try_soon)
         self.form.addRow("&Now", self.now)
-        for group in self.breakdown, self.rush:
+        self.form.addRow(news := QHBoxLayout())
+        for group, share in (self.breakdown, 1), (self.rush, 2):
             group.setCheckable(True)
             group.setChecked(False)
-            self.form.addRow(group)
+            news.addWidget(group, share)
         self._last_now = shop.now
         self.now.changed.connect(self._follow_now)
         self.now.setFocus()

@@ -5,14 +5,17 @@ from dataclasses import replace
 from itertools import count
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QFrame, QGridLayout, QGroupBox, QLabel, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QFormLayout, QFrame, QGridLayout, QGroupBox, QLineEdit, QScrollArea, QWidget
 
 from ossp_engine import InputError, Job, Shop
 from ossp_engine.files.numbers import parse_number
 from ossp_engine.model.units import round_number
-from ossp_gui.charts.wording import with_unit
+from ossp_gui.charts.line import Line
+from ossp_gui.charts.wording import tooltip, with_unit
 from ossp_gui.editors.cell_kinds import local_mark, local_number
 from ossp_gui.editors.moment_edit import MomentEdit
+
+_WIDEST_NAME = 130
 
 
 class RushJobFields(QGroupBox):
@@ -29,8 +32,9 @@ class RushJobFields(QGroupBox):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(0)
         for column, (machine, field) in enumerate(zip(shop.machines, self.times, strict=True)):
-            grid.addWidget(QLabel(machine.name, textFormat=Qt.TextFormat.PlainText), 0, column)
-            field.setMinimumWidth(56)
+            grid.addWidget(label := Line(machine.name), 0, column)
+            label.setToolTip(tooltip(machine.name))
+            field.setMinimumWidth(max(56, min(label.sizeHint().width(), _WIDEST_NAME)))
             field.setAccessibleName(machine.name)
             grid.addWidget(field, 1, column)
         grid.setRowStretch(2, 1)

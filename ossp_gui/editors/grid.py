@@ -16,6 +16,7 @@ from ossp_gui.editors.grid_view import GridView
 from ossp_gui.editors.sheet import Cell, Sheet
 
 _Key, _Modifier, _Select = Qt.Key, Qt.KeyboardModifier, QItemSelectionModel.SelectionFlag
+_CONTROL_OR_SHIFT = _Modifier.ControlModifier | _Modifier.ShiftModifier
 _MODIFIER_KEYS = (_Key.Key_Shift, _Key.Key_Control, _Key.Key_Alt, _Key.Key_AltGr, _Key.Key_Meta, _Key.Key_CapsLock)
 _ARROWS: dict[int, Cell] = {_Key.Key_Up: (-1, 0), _Key.Key_Down: (1, 0), _Key.Key_Left: (0, -1), _Key.Key_Right: (0, 1)}
 
@@ -162,8 +163,8 @@ class Grid(GridView):
             step = -1 if event.modifiers() & _Modifier.ShiftModifier else 1
             self.select_block((max(0, row + step), column if began is None else began))
             return
-        if key in _ARROWS and event.modifiers() & _Modifier.ControlModifier and self.currentIndex().isValid():
-            self._jump(_ARROWS[key], is_extending=bool(event.modifiers() & _Modifier.ShiftModifier))
+        if key in _ARROWS and event.modifiers() & _CONTROL_OR_SHIFT and self.currentIndex().isValid():
+            self._move(_ARROWS[key], event.modifiers())
             return
         if key in (_Key.Key_Home, _Key.Key_End) and event.modifiers() == _Modifier.ControlModifier:
             self.select_block((0, 0) if key == _Key.Key_Home else (len(self.sheet.items), len(self.sheet.columns)))
@@ -172,19 +173,14 @@ class Grid(GridView):
             self._tabbed_from = column if began is None else began
         super().keyPressEvent(event)
 
-    def _jump(self, step: Cell, is_extending: bool) -> None:
-        """To the table's edge. Extending keeps the far side of the selection where it is."""
-        cells, size = self.selected_cells() or [self.current], (len(self.sheet.items), len(self.sheet.columns))
-
-        def edge(cell: Cell) -> Cell:
-            row, column = (cell[axis] if not step[axis] else max(0, step[axis] * size[axis]) for axis in (0, 1))
-            return row, column
-
-        if is_extending:
-            anchor, corner = (cells[0], cells[-1]) if sum(step) > 0 else (cells[-1], cells[0])
-            self.select_block(anchor, edge(corner))
-        else:
-            self.select_block(edge(self.current))
+    def _move(self, step: Cell, modifiers: Qt.KeyboardModifier) -> None:
+        """Ctrl goes to the table's edge. Shift keeps the corner of the selection opposite the current cell."""
+        (row, column), block = self.current, self.selected_cells() or [self.current]
+        (top, left), (bottom, right) = block[0], block[-1]
+        far = len(self.sheet.items) + len(self.sheet.columns) if modifiers & _Modifier.ControlModifier else 1
+        target = max(0, row + far * step[0]), max(0, column + far * step[1])
+        anchor = bottom if row == top else top, right if column == left else left
+        self.select_block(target, anchor if modifiers & _Modifier.ShiftModifier else None)
 
     def _open_editor(self, is_overtyping: bool) -> bool:
         cell = self.current

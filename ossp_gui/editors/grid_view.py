@@ -66,7 +66,7 @@ class GridView(QTableView):
                 bold.horizontalAdvance(column.note), *map(metrics.horizontalAdvance, title_lines(column.title))
             )
             content = max((sheet.text(row, index) for row in rows), key=len, default="")
-            width = max(min(titles, _WIDEST), metrics.horizontalAdvance(content)) + 2 * PADDING + 3
+            width = max(min(titles, _WIDEST), min(metrics.horizontalAdvance(content), _WIDEST_NAME)) + 2 * PADDING + 3
             narrowest = _NARROWEST if sheet.row_axis else _NARROWEST_IN_A_LIST
             width = max(self._name_width, titles + 2 * PADDING) if column.field == "name" else max(narrowest, width)
             if width > self._needed[index]:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QDate, QDateTime, Qt, QTime, QTimeZone, Signal
 from PySide6.QtWidgets import QDateTimeEdit, QDoubleSpinBox, QHBoxLayout, QWidget
 
 from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
-from ossp_engine.model.limits import MAX_TIME
+from ossp_engine.model.limits import MAX_HORIZON
 from ossp_engine.model.units import DECIMALS, round_number
 
 _LAST_DATE = datetime(9999, 12, 30)
@@ -48,7 +48,7 @@ class MomentEdit(QWidget):
         self._clock = clock
         self.field: WallClockEdit | QDoubleSpinBox
         if clock is None:
-            self.field = QDoubleSpinBox(decimals=DECIMALS, maximum=MAX_TIME)
+            self.field = QDoubleSpinBox(decimals=DECIMALS, maximum=MAX_HORIZON)
             self.field.valueChanged.connect(self.changed)
         else:
             seconds = ":ss" * (SECONDS_PER_UNIT[clock.unit] == 1)

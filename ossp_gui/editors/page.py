@@ -5,13 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from ossp_engine.model.edits import Axis
 from ossp_engine.model.problems import Problem
 from ossp_gui import theme
 from ossp_gui.document import Document
 from ossp_gui.editors.cell_kinds import unit_of
+from ossp_gui.editors.due_strip import DueStrip
 from ossp_gui.editors.grid import Grid
 from ossp_gui.editors.jobs_sheet import JobsSheet
 from ossp_gui.editors.machines_sheet import MachinesSheet
@@ -35,7 +36,10 @@ class Page(QWidget):
         layout.setContentsMargins(4, 2, 4, 4)
         layout.setSpacing(3)
         layout.addWidget(self.buttons)
-        layout.addWidget(self.grid, 1)
+        self.table_row = QHBoxLayout()
+        self.table_row.setSpacing(0)
+        self.table_row.addWidget(self.grid)
+        layout.addLayout(self.table_row, 1)
         layout.addWidget(self.caption)
         self.grid.refused.connect(self.explain)
         self.grid.moved.connect(self._share_selection)
@@ -159,6 +163,8 @@ class JobsPage(PageWithOptions):
 
     def __init__(self, document: Document, selection: Selection) -> None:
         super().__init__(document, selection, JobsSheet(document.shop))
+        self.due_strip = DueStrip(self.grid)
+        self.table_row.addWidget(self.due_strip)
 
     def describe(self) -> str:
         sheet = self.grid.sheet

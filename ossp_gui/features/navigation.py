@@ -19,7 +19,7 @@ class Navigation(QObject):
         for columns in self._editors.column_menus:
             menu.addMenu(columns)
         menu.addSeparator()
-        window.command(menu, "Next &problem", self._editors.problems.choose_next, "F8")
+        window.command(menu, "&Next problem", self._editors.problems.choose_next, "F8")
         window.command(menu, "&Leave or enter the table", self._switch_focus, "F6")
 
     def _show_page(self, index: int) -> None:

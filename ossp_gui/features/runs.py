@@ -35,7 +35,7 @@ class Runs(QObject):
         self.box.setAccessibleName("Run")
         self.box.setToolTip("Every run is kept and saved with the shop. Choose the one to show.")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.box.setMinimumWidth(480)
+        self.box.setMinimumWidth(min(480, window.screen().availableSize().width() // 3))
         window.statusBar().addPermanentWidget(QLabel("Run"))
         window.statusBar().addPermanentWidget(self.box)
         menu = window.menus["Plan"]

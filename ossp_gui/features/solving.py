@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
 
 from ossp_engine import InputError, NoPlanError, Progress, Run
 from ossp_engine.solvers.compiling import is_compiled
@@ -31,8 +31,7 @@ class Solving(QObject):
         self.stop_action = menu.addAction("S&top", "Esc", self._solver.stop)
         settings = window.command(menu, "&Method settings…", lambda: self.options.edit_settings(), icon_name="settings")
         self.options: SolveOptions = SolveOptions(toolbar, settings)
-        if isinstance(button := toolbar.widgetForAction(settings), QToolButton):
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        settings.setPriority(settings.Priority.LowPriority)  # which shows its icon alone
         self.button = QPushButton()
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.button.clicked.connect(self._toggle)

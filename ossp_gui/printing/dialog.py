@@ -28,6 +28,7 @@ from ossp_engine import InputError
 from ossp_gui import preferences
 from ossp_gui.charts.timeline import Timeline
 from ossp_gui.dialogs.messages import ask, tell, warn
+from ossp_gui.dialogs.sizing import fit_to_screen
 from ossp_gui.printing import output
 from ossp_gui.printing.gantt_pages import gantt_pages
 from ossp_gui.printing.lists import Span, dispatch_pages, route_pages
@@ -118,7 +119,7 @@ class PrintDialog(QDialog):
         layout = QHBoxLayout(self)
         layout.addLayout(side)
         layout.addWidget(self.preview, 1)
-        self.resize(self.screen().availableSize() * 0.9)
+        fit_to_screen(self, self.screen().availableSize() * 0.93)
 
     def _start_over(self) -> None:
         paper, span = self._paper, self.time.span

@@ -10,11 +10,13 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QFileDialog,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLineEdit,
     QProgressBar,
     QPushButton,
+    QScrollArea,
     QStackedWidget,
     QVBoxLayout,
 )
@@ -24,6 +26,7 @@ from ossp_engine.studies.result import StudyResult, write_csv
 from ossp_engine.studies.running import Study, run_study
 from ossp_gui import theme
 from ossp_gui.dialogs.messages import ask, warn
+from ossp_gui.dialogs.sizing import fit_to_screen
 from ossp_gui.editors.cell_kinds import local_mark
 from ossp_gui.studies.forms import StudyForm, TaguchiForm
 from ossp_gui.studies.result_view import ResultView
@@ -92,13 +95,17 @@ class StudyDialog(QDialog):
 
     def _lay_out(self) -> None:
         self._pages.addWidget(
-            QLabel(self.form.purpose, alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True, margin=120)
+            QLabel(self.form.purpose, alignment=Qt.AlignmentFlag.AlignCenter, wordWrap=True, margin=40)
         )
         self._pages.addWidget(self.view)
-        for widget in (self.form, self.estimate):
+        form = QScrollArea(widgetResizable=True)
+        form.setFrameShape(QFrame.Shape.NoFrame)
+        form.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        form.setWidget(self.form)
+        for widget in (form, self.estimate):
             widget.setFixedWidth(_FORM_WIDTH_IN_LETTERS * self.fontMetrics().horizontalAdvance("x"))
         left, body, foot = QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        left.addWidget(self.form, 1)
+        left.addWidget(form, 1)
         left.addWidget(self.estimate)
         body.addLayout(left)
         body.addWidget(self._pages, 1)
@@ -112,7 +119,7 @@ class StudyDialog(QDialog):
         layout.addLayout(body, 1)
         layout.addLayout(foot)
         self.apply_button.setVisible(isinstance(self.form, TaguchiForm))
-        self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() * 0.93))
+        fit_to_screen(self, _USUAL_SIZE)
 
     def _note_change(self) -> None:
         if self.isVisible():

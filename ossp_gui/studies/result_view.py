@@ -3,9 +3,20 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QSplitter, QTableView, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QPushButton,
+    QSplitter,
+    QTableView,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ossp_engine.studies.result import Chart, StudyResult, Table, cell_text
+from ossp_gui.charts.pictures import ask_and_save, plots_picture
 from ossp_gui.studies.study_plot import StudyPlot
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -39,21 +50,25 @@ class ResultView(QSplitter):
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._charts: list[Chart] = []
         self.tables = QTabWidget()
-        self.chart_choice = QComboBox(minimumContentsLength=20)
+        self.chart_choice = QComboBox(minimumContentsLength=12)
         self.chart_choice.setAccessibleName("Chart")
         self.chart_choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.chart_choice.currentIndexChanged.connect(self._show_chart)
         self.plot = StudyPlot()
+        self.save_button = QPushButton("Save as &picture…", autoDefault=False)
+        self.save_button.clicked.connect(lambda: ask_and_save(self, "Study chart", plots_picture(self.plot)))
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes")
         layout = QVBoxLayout(chart_part := QWidget())
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.chart_choice)
+        layout.addLayout(head := QHBoxLayout())
+        head.addWidget(self.chart_choice, 1)
+        head.addWidget(self.save_button)
         layout.addWidget(self.plot, 1)
         self._chart_part, lower = chart_part, QSplitter(childrenCollapsible=False)
         lower.addWidget(chart_part)
         lower.addWidget(self.notes)
-        lower.setSizes([560, 300])
+        lower.setSizes([640, 220])
         self.addWidget(self.tables)
         self.addWidget(lower)
         self.setSizes([290, 300])

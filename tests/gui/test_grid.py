@@ -2,7 +2,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, QPoint
 from PySide6.QtWidgets import QApplication, QInputDialog
 
 from ossp_engine import Clock, Job, Machine, Shop
@@ -227,3 +227,20 @@ def test_an_empty_cell_in_a_headed_column_keeps_its_row(planner):
     planner.click_cell(0, 1)
     planner.paste("Due\r\n7\r\n\r\n8\r\n")
     assert [job.due for job in planner.shop.jobs] == [7, None, 8]
+
+
+def test_shift_arrow_goes_on_from_a_jump(planner):
+    planner.click_cell(0, 1)
+    planner.press("Ctrl+Shift+Down", "Shift+Right", "Shift+Up")
+    assert planner.grid.selected_cells() == [(0, 1), (0, 2), (1, 1), (1, 2)]
+
+
+def test_due_dates_stay_in_sight_in_a_wide_table(planner):
+    strip, grid = planner.window.editors.pages[0].due_strip, planner.grid
+    machines = [Machine(f"Machine {number}") for number in range(20)]
+    planner.load(Shop(machines, [Job(name, (5,) * 20, due=90) for name in "AB"]))
+    planner.qtbot.waitUntil(strip.isVisible)
+    planner.click(strip, QPoint(5, grid.viewport().y() + grid.rowViewportPosition(1) + 5))
+    planner.qtbot.waitUntil(strip.isHidden)
+    planner.type("70\n")
+    assert [job.due for job in planner.shop.jobs] == [90, 70]

@@ -86,3 +86,20 @@ def test_the_planners_own_workbook_needs_no_preview(planner, tmp_path, small_sho
     planner.window.files.new()
     planner.window.files.open(tmp_path / "shop.xlsx")
     assert planner.shop == small_shop
+
+
+@pytest.mark.parametrize(
+    ("table", "unit", "last_role"),
+    [
+        ("Job,Saw\nX,1\n", "Minutes (assumed)", "Work time"),
+        ("Job,Machine,Duration,UoM\nX,Saw,1,H\nY,Saw,2,H\n", "Hours (found)", "Time unit"),
+    ],
+)
+def test_the_preview_says_where_the_unit_comes_from(preview, table, unit, last_role):
+    def act(dialog):
+        box = dialog.raw.boxes[max(dialog.raw.boxes)]
+        said.extend([dialog.options.fields["unit"].currentText(), box.currentText() or box.placeholderText()])
+
+    said = []
+    preview(table, act)
+    assert said == [unit, last_role]

@@ -30,8 +30,8 @@ class Values:
         self._notices: dict[str, str] = {}
         self._moments: dict[tuple[int, Cell], float | None] = {}
         self._units = {c.index: self._unit_of(c) for c in having(columns, "time", "setup", "due", "release")}
-        self._unit_columns = {index: c for index, c in unit_columns(columns).items() if not self._units[index]}
-        for index, column in self._unit_columns.items():
+        self.unit_columns = {index: c for index, c in unit_columns(columns).items() if not self._units[index]}
+        for index, column in self.unit_columns.items():
             column.reason = ""
             self._units[index] = min(filter(None, map(unit_in, column.sample)), key=_SECONDS.__getitem__)
             self._notices[f"units {column.index}"] = f"{grid.column_name(column.index)} gives the unit of each time."
@@ -39,10 +39,10 @@ class Values:
         self.has_dates = bool(self._dated)
         titles = (split_unit(label(cell))[1] for row in grid.rows[: grid.header or 0] for cell in row if cell)
         timed = [self._units[column.index] for column in having(columns, "time") + having(columns, "setup")]
-        self._stated = options.unit or next(filter(None, timed), None) or next(filter(None, titles), None)
+        self.stated_unit = options.unit or next(filter(None, timed), None) or next(filter(None, titles), None)
         # A clock cannot count in days.
         has_clock = self.has_dates or options.start is not None
-        self.unit = "hour" if self._stated == "day" and has_clock else self._stated or "minute"
+        self.unit = "hour" if self.stated_unit == "day" and has_clock else self.stated_unit or "minute"
 
     @property
     def notices(self) -> list[str]:
@@ -80,8 +80,8 @@ class Values:
                     f"{self._grid.column_name(column.index)} is read as time from the plan's start."
                 )
             return without_noise(seconds / _SECONDS[self.unit])
-        value, unit = self.number(row, column), self._units[column.index] or self._stated or self.unit
-        if value and (units := self._unit_columns.get(column.index)):
+        value, unit = self.number(row, column), self._units[column.index] or self.stated_unit or self.unit
+        if value and (units := self.unit_columns.get(column.index)):
             unit = self._unit_of_row(row, units)
         if value is None or unit == self.unit:
             return value
@@ -221,7 +221,7 @@ class Values:
         return below or split_unit(column.heading)[1]
 
     def _note_unit(self) -> None:
-        if not self._stated:
+        if not self.stated_unit:
             self._notices["unit"] = "No heading gives a unit, so times are counted in minutes."
 
 

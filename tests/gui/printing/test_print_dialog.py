@@ -49,10 +49,10 @@ def test_pdf_has_the_pages_announced_each_flagged(dialog, planner, target, qtbot
 
 
 def test_a_time_without_work_is_explained(dialog):
-    assert dialog.time.begin.text() == "2027-01-08 06:00"
-    dialog.time.begin.setDate(QDate(2027, 1, 20))
+    assert dialog.time.begin.field.text() == "2027-01-08 06:00"
+    dialog.time.begin.field.setDate(QDate(2027, 1, 20))
     assert dialog.total.text() == "“Until” must be after “From”."
-    dialog.time.end.setDate(QDate(2027, 1, 21))
+    dialog.time.end.field.setDate(QDate(2027, 1, 21))
     assert dialog.time.span[0] == 12 * 24 * 60
     assert dialog.total.text() == "No work is planned in this time."
     assert not dialog.pdf_button.isEnabled()

@@ -1,0 +1,88 @@
+"""The axis of a small chart: round ticks with short labels that never touch."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from math import ceil, floor, log10
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics
+
+from ossp_engine.model.clock import Clock
+from ossp_engine.model.units import format_number
+from ossp_gui.charts.time_axis import one_line_ticks, round_step
+
+_PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
+_MOST_TICKS = 12
+
+
+class Axis(pg.AxisItem):
+    """With a `clock` it shows dates. Unless it `is_signed`, the margin below 0 has no ticks."""
+
+    clock: Clock | None = None
+    is_signed = False
+    least_step = 0
+    _title: tuple[str, QColor] | None = None
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        self._labels = self._choose_ticks(low, high, size) if high > low else {}
+        return [(high - low, list(self._labels))]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [self._labels[value] for value in values]
+
+    def fit_label(self, label: str, colour: QColor) -> None:
+        """A unit in brackets is dropped where the axis is too short for it."""
+        self._title = label, colour
+        room = self.height() + 12 if self.orientation == "left" else self.width() + 6
+        metrics, short = QFontMetrics(self.label.font()), label.partition(" (")[0]
+        if metrics.horizontalAdvance(short) > room and self.orientation == "left":
+            label = metrics.elidedText(label, Qt.TextElideMode.ElideMiddle, int(room))
+        elif metrics.horizontalAdvance(label) > room:
+            label = short
+        if (label, colour.name()) != (self.labelText, self.labelStyle.get("color")):
+            self.setLabel(label, color=colour.name())
+
+    def boundingRect(self) -> QRectF:
+        """A label is drawn only within this, and the first one has room under the other axis."""
+        return super().boundingRect().adjusted(-20 if self.orientation == "bottom" else 0, 0, 0, 0)
+
+    def resizeEvent(self, event: object = None) -> None:
+        super().resizeEvent(event)
+        if event and self._title:
+            self.fit_label(*self._title)
+
+    def _choose_ticks(self, low: float, high: float, size: float) -> dict[float, str]:
+        """The finest step that leaves air round the labels, but two ticks at least, to give a scale."""
+        metrics, finer = QFontMetrics(self.style["tickFont"]), dict[float, str]()
+        step = max(self.least_step, (high - low) / _MOST_TICKS)
+        for labels in self._ever_coarser(low if self.is_signed else max(0, low), high, step):
+            if len(labels) < 2:
+                break
+            first, second, *_ = labels
+            needed = metrics.height()
+            if self.orientation == "bottom":
+                needed = max(map(metrics.horizontalAdvance, labels.values()))
+            if (second - first) / (high - low) * size - needed >= 0.6 * metrics.height():
+                return labels
+            finer = labels
+        ticks = list((finer or labels).items())
+        return dict(ticks[:: max(1, len(ticks) - 1)])
+
+    def _ever_coarser(self, low: float, high: float, step: float) -> Iterator[dict[float, str]]:
+        with suppress(OverflowError):  # numbers stand in for dates past the year 9999
+            while self.clock:
+                yield one_line_ticks(low, high, step, self.clock)
+                step *= 1.4
+        while True:
+            step = round_step(step)
+            values = [n * step for n in range(ceil(low / step), floor(high / step) + 1)]
+            yield {value: _short_number(value, step, max(map(abs, values))) for value in values}
+            step *= 1.5
+
+
+def _short_number(value: float, spacing: float, largest: float) -> str:
+    for size, prefix in _PREFIXES:
+        if value and largest >= max(size, 10_000) and spacing >= size / 10:
+            return format_number(value / size, 1) + prefix
+    return format_number(value, max(0, -floor(log10(spacing))) + 1)
