@@ -16,6 +16,7 @@ from ossp_gui.features.chart_pictures import add_chart_pictures
 from ossp_gui.features.comparing import Comparing
 from ossp_gui.features.dropping import Dropping
 from ossp_gui.features.editing import Editing
+from ossp_gui.features.errors import Errors
 from ossp_gui.features.explaining import add_explaining
 from ossp_gui.features.exporting import Exporting
 from ossp_gui.features.files import Files
@@ -87,6 +88,7 @@ class MainWindow(QMainWindow):
         add_generated_shops(self)
         self.studies = Studies(self)
         self.help = Help(self)
+        self.errors = Errors(self)
         self.layout_memory = LayoutMemory(self)
 
         self.editors.reported.connect(self.say)
@@ -118,10 +120,13 @@ class MainWindow(QMainWindow):
         icon_name: str = "",
         tip: str = "",
     ) -> QAction:
-        """Add a menu entry. A cell that is being edited is committed first; if it is refused, nothing happens."""
+        """Add a menu entry.
+
+        A cell that is being typed is taken first. If it is refused, or its edit disables the entry, nothing happens.
+        """
         action = menu.addAction(text)
         action.setShortcuts([QKeySequence(key) for key in keys])
-        action.triggered.connect(lambda: self.editors.commit() and slot())
+        action.triggered.connect(lambda: self.editors.commit() and action.isEnabled() and slot())
         shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip((tip or action.iconText()) + (f" ({shortcut})" if shortcut else ""))
         if icon_name:
@@ -138,8 +143,8 @@ class MainWindow(QMainWindow):
         self.notices.show_notices([notice for notice in notices if notice not in listed])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # it arrives accepted, so an error in saving would close the window
         if not self.files.may_discard():
-            event.ignore()
             return
         self.solver.abandon()
         end_workers(self)

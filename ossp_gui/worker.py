@@ -1,26 +1,35 @@
 """Runs slow work off the window's thread."""
 
+import sys
 from collections.abc import Callable
 from threading import Event
 from typing import Any
 
 from PySide6.QtCore import QObject, QThread
 
+from ossp_engine import InputError, NoPlanError
+
 
 class Worker(QThread):
     """Calls `work(self)`, which reports through `report` and ends soon after `stop` is set.
 
     Only the `latest` report is kept, for the window to poll: signals would queue up behind a slow repaint.
-    When the thread has finished, it holds either a `result` or an `error`.
+    When the thread has finished, it holds either a `result` or an `error`. The owner deals with the errors that it
+    has `expected`; any other has already gone to `sys.excepthook`, like one on the window's thread.
     """
 
-    def __init__(self, work: Callable[["Worker"], Any], parent: QObject) -> None:
+    def __init__(
+        self,
+        work: Callable[["Worker"], Any],
+        parent: QObject,
+        expected: tuple[type[BaseException], ...] = (InputError, NoPlanError),
+    ) -> None:
         super().__init__(parent)
         self.stop = Event()
         self.latest: Any = None
         self.result: Any = None
-        self.error: Exception | None = None
-        self._work = work
+        self.error: BaseException | None = None
+        self._work, self.expected = work, expected
 
     def report(self, progress: Any) -> None:
         self.latest = progress
@@ -28,8 +37,10 @@ class Worker(QThread):
     def run(self) -> None:
         try:
             self.result = self._work(self)
-        except Exception as error:
+        except BaseException as error:  # a panic in a library written in Rust is no Exception
             self.error = error
+            if not isinstance(error, self.expected):
+                sys.excepthook(type(error), error, error.__traceback__)
 
 
 def end_workers(owner: QObject) -> None:

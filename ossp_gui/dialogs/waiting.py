@@ -14,7 +14,7 @@ _UNNOTICED_MILLISECONDS = 300
 
 def wait_for(parent: QWidget, doing: str, work: Callable[[], _Result]) -> _Result:
     """What `work` returns or raises. It runs on another thread, and keys and clicks wait until it ends."""
-    worker, loop = Worker(lambda _: work(), parent), QEventLoop()
+    worker, loop = Worker(lambda _: work(), parent, expected=(BaseException,)), QEventLoop()
     worker.finished.connect(loop.quit, Qt.ConnectionType.QueuedConnection)
     worker.start()
     if not worker.wait(_UNNOTICED_MILLISECONDS):

@@ -1,5 +1,6 @@
 """Keeps a recovery file of unsaved work up to date, on a thread of its own."""
 
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -35,7 +36,6 @@ class Autosave(QObject):
             timer.timeout.connect(self._start_writing)
         self._failed.connect(self._warn)
         self._document.replaced.connect(self._forget)
-        self._document.shop_changed.connect(self._schedule)
         self._document.state_changed.connect(self._follow_state)
         window.closed.connect(self._finish)
 
@@ -74,6 +74,9 @@ class Autosave(QObject):
             self._file.write(project, title, path)
         except (InputError, OSError) as error:
             self._failed.emit(str(error))
+            return False
+        except Exception as error:  # the future would keep it to itself
+            sys.excepthook(type(error), error, error.__traceback__)
             return False
         return True
 

@@ -170,7 +170,8 @@ class StudyDialog(QDialog):
         self._show_state()
         if worker.error is not None:
             self.status.clear()
-            warn(self, "The study failed", f"{type(worker.error).__name__}: {worker.error}")
+        if isinstance(worker.error, worker.expected):
+            warn(self, "The study failed", str(worker.error))
 
     def _show_state(self) -> None:
         for widget in (self.form, self.start_button):
