@@ -1,0 +1,100 @@
+"""Answers whatever dialog comes up, at random."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDialogButtonBox,
+    QFileDialog,
+    QGroupBox,
+    QLineEdit,
+    QMessageBox,
+    QProgressBar,
+    QWidget,
+)
+from shiboken6 import isValid
+
+from ossp_gui.printing.dialog import PrintDialog
+from ossp_gui.studies.random_shop import RandomShopDialog
+
+_ODD_TEXTS = ("0", "-3", "2,5", "0.0004", "1:30", "-", "x", "<b>x", "=1+1", "99999", "2027-03-02 14:00", "03/04/2027")
+
+
+def random_text(random):
+    return random.choice(_ODD_TEXTS) if random.random() < 0.25 else str(random.randint(1, 60))
+
+
+class RandomAnswers:
+    def __init__(self, random, folder, trail, monkeypatch):
+        self._random, self._folder, self._trail, self._busy = random, folder, trail, []
+        monkeypatch.setattr(QFileDialog, "getOpenFileName", self._file_to_open)
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", self._file_to_write)
+        self.watch = QTimer(interval=5)
+        self.watch.timeout.connect(self._look)
+        self.watch.start()
+
+    def _file_to_open(self, *_):
+        path = self._random.choice(sorted(self._folder.iterdir()))
+        self._trail.append(f"  opens {path.name}")
+        return str(path), ""
+
+    def _file_to_write(self, *_):
+        return self._random.choice(["", *(str(self._folder / name) for name in ("a", "b", "c", "no/folder"))]), ""
+
+    def _look(self):
+        dialog = QApplication.activeModalWidget()
+        if dialog and dialog not in self._busy and not dialog.findChild(QProgressBar):
+            self._busy.append(dialog)
+            # An answer may open another dialog, and a timer does not fire again while its own slot runs.
+            QTimer.singleShot(0, partial(self._answer, dialog))
+
+    def _answer(self, dialog):
+        try:
+            if isValid(dialog) and dialog.isVisible():
+                self._trail.append(f"  [{dialog.windowTitle()}]")
+                self._work(dialog)
+        finally:
+            self._busy.remove(dialog)
+            if isValid(dialog) and dialog.isVisible():
+                dialog.reject()
+
+    def _work(self, dialog):
+        random = self._random
+        if isinstance(dialog, QMessageBox):
+            button = random.choice(dialog.buttons())
+            self._trail.append(f"  {button.text()}")
+            button.click()
+            return
+        if isinstance(dialog, RandomShopDialog):
+            for field in dialog.fields:
+                field.setText(str(random.randint(1, 8)))
+        else:
+            for field in dialog.findChildren(QWidget):
+                if isValid(field) and field.isVisible() and field.isEnabled() and random.random() < 0.4:
+                    self._change(field)
+        dialog.repaint()
+        if isinstance(dialog, PrintDialog):
+            dialog.pdf_button.click()
+        elif (box := dialog.findChild(QDialogButtonBox)) and random.random() < 0.9:
+            for button in box.buttons():
+                if box.buttonRole(button) == QDialogButtonBox.ButtonRole.AcceptRole:
+                    button.click()
+
+    def _change(self, field):
+        random = self._random
+        if isinstance(field, QCheckBox | QGroupBox):
+            field.setChecked(not field.isChecked())
+        elif isinstance(field, QComboBox) and field.count():
+            field.setCurrentIndex(random.randrange(field.count()))
+            field.activated.emit(field.currentIndex())
+        elif isinstance(field, QAbstractSpinBox):
+            if hasattr(field, "setDateTime"):
+                field.setDateTime(field.dateTime().addSecs(900 * random.randint(-8, 60)))
+            else:
+                field.stepBy(random.randint(-10, 60))
+        elif isinstance(field, QLineEdit) and not isinstance(field.parent(), QAbstractSpinBox):
+            field.setText(random_text(random))

@@ -1,0 +1,252 @@
+"""Someone who uses the window at random, and what must hold whatever they do."""
+
+from collections import Counter, deque
+from random import Random
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu
+
+from ossp_engine import check, read, write
+from ossp_engine.files.examples import example_names, read_example
+from ossp_engine.solvers.registry import SOLVERS
+from ossp_engine.studies.generator import random_shop
+from tests.gui.random_answers import RandomAnswers, random_text
+
+_LEFT, _SHIFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
+# Studies take every core, and the dialog for a picture is the system's own.
+_LEFT_OUT = ("Studies", "Taillard", "picture", "Quit", "settings")
+_WEIGHTS = {
+    "type_in_cell": 8,
+    "paste": 3,
+    "press_table_key": 4,
+    "press_page_button": 7,
+    "undo": 6,
+    "redo": 3,
+    "mend": 4,
+    "solve": 8,
+    "improve": 2,
+    "stop": 2,
+    "wait": 9,
+    "pick_plan": 3,
+    "drag": 12,
+    "press_plan_key": 8,
+    "replan": 4,
+    "choose_from_menu": 14,
+    "save": 3,
+    "open": 2,
+    "close": 0.5,
+}
+
+
+class RandomUser:
+    """The seed fixes the choices. What they meet also depends on how far a search has got."""
+
+    def __init__(self, planner, folder, seed, monkeypatch):
+        self.planner, self.window, self.document = planner, planner.window, planner.window.document
+        self.random, self.folder = Random(seed), folder
+        self.trail, self.counts = deque(maxlen=40), Counter()
+        self.answers = RandomAnswers(Random(seed), folder, self.trail, monkeypatch)
+        self._checked, self._compared = [], None
+        self.window.files.folder = folder
+        self.window.solver.succeeded.connect(lambda run: self.counts.update([f"runs of {run.solver}"]))
+        for name in SOLVERS:
+            self.window.solving.options.set_settings(name, {"threads": 1})
+        shops = [read_example(name).shop for name in example_names()] + [random_shop(4, 3, seed, whole=True)]
+        for number, shop in enumerate(shops):
+            for suffix in ".ossp", ".xlsx", ".csv":
+                write(folder / f"shop {number}{suffix}", shop)
+        (folder / "benchmark.txt").write_text("3 2\n4 2\n1 5\n3 3\n", encoding="utf-8")
+        (folder / "broken.ossp").write_text('{"format": ', encoding="utf-8")
+
+    def act(self):
+        (name,) = self.random.choices(list(_WEIGHTS), list(_WEIGHTS.values()))
+        self.trail.append(name)
+        self.counts["actions"] += 1
+        getattr(self, name)()
+
+    def close_dialogs(self):
+        """Some dialogs outlast the action that opened them."""
+        self.planner.qtbot.waitUntil(lambda: not QApplication.activeModalWidget(), timeout=60_000)
+        for dialog in self.window.findChildren(QDialog):
+            dialog.close()
+
+    def check(self):
+        document = self.document
+        plans = [run.plans for run in document.runs]
+        for run in document.runs:
+            if not any(run.plans is known for known in self._checked):
+                assert check(run) == []
+                self.counts["plans checked"] += len(run.plans)
+        self._checked = plans
+        assert self.window.isWindowModified() == document.is_modified
+        if not self.window.solver.is_running:
+            assert self.window.results.has_plan == (document.run is not None)
+            assert self.window.results.is_out_of_date == bool(document.run and document.run.shop != document.shop)
+        if document.path and not document.is_modified and self._compared != (document.path, document.project):
+            assert read(document.path) == document.project
+            self._compared = document.path, document.project
+            self.counts["files compared"] += 1
+
+    def type_in_cell(self):
+        self._go_to_cell()
+        QTest.keyClicks(self.planner.grid, (text := random_text(self.random))[:1])
+        if self.planner.grid.editor.isVisible():
+            self.planner.grid.editor.insert(text[1:])
+        if self.random.random() < 0.8:  # otherwise the next action finds the cell still open
+            self._press("Return")
+            self._give_up_typing()
+
+    def paste(self):
+        self._go_to_cell()
+        draw = self.random.randint
+        rows = [[str(draw(1, 40)) for _ in range(2)] for _ in range(draw(1, 4))]
+        if self.random.random() < 0.4:
+            machine = self.document.shop.machines[0].name if self.document.shop.machines else "Saw"
+            rows = [["Job", machine, "Due"], *([f"P{draw(1, 30)}", *row] for row in rows)]
+        rows[-1][-1] = random_text(self.random)
+        self.planner.activate()
+        self.planner.paste("".join("\t".join(row) + "\n" for row in rows))
+
+    def press_table_key(self):
+        self._go_to_cell()
+        self._press("Shift+Down", "Shift+Right")
+        self._press("Del", "Ctrl+D", "Ctrl+X", "Ctrl+C", "Ctrl+V", "Ctrl+J", "Ctrl+M", "Alt+Up", "Alt+Shift+Down")
+
+    def press_page_button(self):
+        """Dates, shifts and stops are set with these."""
+        self._go_to_cell(self.random.choice("123444556"))
+        buttons = self.window.editors.tabs.currentWidget().findChildren(QAbstractButton)
+        if buttons := [button for button in buttons if button.isVisible() and button.isEnabled() and button.text()]:
+            button = self.random.choice(buttons)
+            self.trail.append(f"  {button.text()}")
+            if menu := button.menu():
+                self._trigger(menu)
+            else:
+                button.click()
+
+    def undo(self):
+        self._press("Ctrl+Z")
+
+    def redo(self):
+        self._press("Ctrl+Y")
+
+    def mend(self):
+        """Without this, most of the time would be spent on shops that cannot be solved."""
+        self._give_up_typing()
+        while self._has_errors() and self.document.undo_stack.canUndo():
+            self.window.editing.undo.trigger()
+        if self._has_errors():
+            self.window.files.open_example(self.random.choice(example_names()))
+        self.window.plan_editing.fit.trigger()
+
+    def solve(self):
+        if self._has_errors() and self.random.random() < 0.7:
+            self.mend()
+        options = self.window.solving.options
+        method = self.random.choice([*SOLVERS, "auto", "auto"])
+        self.trail.append(f"  {method}")
+        options.method_box.setCurrentIndex(options.method_box.findData(method))
+        options.goal_box.setCurrentIndex(self.random.randrange(not options.method.finds_front, 5))
+        self._start("F5")
+
+    def improve(self):
+        self._start("Shift+F5")
+
+    def replan(self):
+        self._start("Ctrl+R")
+
+    def stop(self):
+        self.window.solving.stop_action.trigger()
+
+    def wait(self):
+        self.planner.wait_for_run()
+
+    def pick_plan(self):
+        self.window.results.trade_off.canvas.setFocus()
+        self._press("Left", "Right")
+
+    def drag(self):
+        """A bar, the Now flag, or with Shift a stop."""
+        gantt, random = self.window.results.plan.gantt, self.random
+        if not (source := self._bar()):
+            return
+        keys, kind = _PLAIN, random.random()
+        if kind < 0.15:
+            source = QPoint(round(gantt.view.x(gantt.rows.timeline.shop.now)), 5)
+        elif kind < 0.3:
+            keys = _SHIFT
+        self.planner.activate()
+        QTest.mousePress(gantt.viewport(), _LEFT, keys, source)
+        for _ in range(2):
+            QTest.mouseMove(gantt.viewport(), target := source + QPoint(random.randint(-150, 150), 0))
+            gantt.viewport().repaint()
+        if random.random() < 0.1:
+            self._press("Esc")
+        before = self.document.run
+        QTest.mouseRelease(gantt.viewport(), _LEFT, pos=target)
+        self.counts["drags that changed the plan"] += self.document.run is not before
+
+    def press_plan_key(self):
+        if (bar := self._bar()) and self.random.random() < 0.8:
+            self.planner.click(self.window.results.plan.gantt.viewport(), bar)
+        self._press("F9", "F9", "Shift+F9", "Ctrl+F9", "Ctrl+Left", "Ctrl+Right", "Ctrl+T", "Ctrl+B", "F7", "Alt+Left")
+
+    def choose_from_menu(self):
+        self._trigger(self.window.menus[self.random.choice(["File", "Edit", "View", "Plan", "Plan", "Plan", "Help"])])
+
+    def save(self):
+        self._press("Ctrl+S", "Ctrl+S", "Ctrl+Shift+S")
+
+    def open(self):
+        self._press("Ctrl+O", "Ctrl+O", "Ctrl+Shift+O")
+
+    def close(self):
+        """The same window then serves again, so that whatever it fails to let go of adds up."""
+        if self.window.close():
+            self.document.load(read_example(name := self.random.choice(example_names())), name)
+            self.window.show()
+
+    def _has_errors(self):
+        return any(problem.is_error for problem in self.document.problems)
+
+    def _press(self, *choices):
+        self.trail.append(f"  {(key := self.random.choice(choices))}")
+        self.planner.press(key)
+
+    def _start(self, key):
+        self.window.solving.options.time_box.setValue(self.random.choice([0.1, 0.1, 0.2, 0.5]))
+        self._press(key)
+        if self.random.random() < 0.6:
+            self.wait()
+
+    def _give_up_typing(self):
+        if self.planner.grid.editor.isVisible():
+            QTest.keyClick(self.planner.grid.editor, Qt.Key.Key_Escape)
+
+    def _go_to_cell(self, tab=""):
+        self._give_up_typing()
+        self._press(f"Ctrl+{tab or self.random.choice('1111123456')}")
+        sheet = self.planner.grid.sheet
+        cell = self.random.randrange(len(sheet.items) or 1), self.random.randrange(len(sheet.columns) or 1)
+        self.trail.append(f"  {cell}")
+        self.planner.grid.select_block(cell)
+
+    def _bar(self):
+        gantt = self.window.results.plan.gantt
+        if not (gantt.isVisible() and gantt.rows and len(gantt.rows.row)):
+            return None
+        return gantt.view.bar_rect(gantt.rows, self.random.randrange(len(gantt.rows.row))).center().toPoint()
+
+    def _trigger(self, menu):
+        menu.aboutToShow.emit()
+        actions = [action for action in menu.actions() if action.text() and action.isEnabled()]
+        if actions := [action for action in actions if not any(word in action.iconText() for word in _LEFT_OUT)]:
+            action = self.random.choice(actions)
+            self.trail.append(f"  {action.iconText()}")
+            if inner := next(
+                (inner for inner in self.window.findChildren(QMenu) if inner.menuAction() is action), None
+            ):
+                self._trigger(inner)
+            else:
+                action.trigger()

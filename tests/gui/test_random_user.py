@@ -1,0 +1,74 @@
+"""OSSP_USER_SEED sets the seed. With OSSP_USER_MINUTES the run is as long as that, and reports every minute."""
+
+import faulthandler
+import gc
+import os
+import sys
+import time
+from pathlib import Path
+from threading import Event
+
+from PySide6.QtCore import QEventLoop, QObject, QTimer
+
+from ossp_engine.solvers.registry import SOLVERS
+from ossp_engine.solvers.solving import prepare
+from tests.gui.random_user import RandomUser
+
+SEED = int(os.environ.get("OSSP_USER_SEED", "1"))
+MINUTES = float(os.environ.get("OSSP_USER_MINUTES", "0"))
+SHORT_RUN = 120
+HANG_SECONDS = 120
+
+
+def in_event_loop(step):
+    """As in the application: outside an event loop, Qt deletes objects at other moments."""
+    loop, failures = QEventLoop(), []
+
+    def run():
+        try:
+            step()
+        except BaseException as failure:
+            failures.append(failure)
+        QTimer.singleShot(1, loop.quit)
+
+    QTimer.singleShot(0, run)
+    loop.exec()
+    if failures:
+        raise failures[0]
+
+
+def memory(window):
+    gc.collect()
+    objects = f"{sys.getallocatedblocks():,} Python blocks, {len(window.findChildren(QObject)):,} Qt objects"
+    if sys.platform != "linux":
+        return objects
+    pages = int(Path("/proc/self/statm").read_text(encoding="ascii").split()[1])
+    return f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.0f} MB resident, {objects}"
+
+
+def test_a_random_user_meets_no_error_hang_broken_plan_or_altered_file(planner, qtbot, tmp_path, monkeypatch):
+    for name in SOLVERS:
+        prepare(name, Event())
+    planner.watch.stop()
+    user = RandomUser(planner, tmp_path, SEED, monkeypatch)
+    began, reports = time.monotonic(), 0
+    try:
+        with qtbot.captureExceptions() as errors:
+            while reports < MINUTES if MINUTES else user.counts["actions"] < SHORT_RUN:
+                faulthandler.dump_traceback_later(HANG_SECONDS, exit=True, file=sys.__stderr__)
+                for step in user.act, user.close_dialogs, user.check:
+                    in_event_loop(step)
+                    if errors:
+                        raise errors[0][1]
+                if time.monotonic() - began > 60 * min(reports + 1, MINUTES) > 0:
+                    reports += 1
+                    print(f"Minute {reports}: {user.counts['actions']:,} actions, {memory(planner.window)}", flush=True)
+    except BaseException:
+        print(f"Seed {SEED}, after {time.monotonic() - began:.0f} s. The last steps:", *user.trail, sep="\n")
+        raise
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+        user.answers.watch.stop()
+        planner.watch.start()
+        print(dict(user.counts))
+    assert user.counts["plans checked"] and user.counts["files compared"]
