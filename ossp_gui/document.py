@@ -1,6 +1,5 @@
 """The open shop with its runs: the one place where the window keeps state."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -34,18 +33,17 @@ class Document(QObject):
     replaced = Signal()  # another document was opened; the three signals below follow
     shop_changed = Signal()
     runs_changed = Signal()  # the runs, or which of them is shown
-    state_changed = Signal()  # `title`, `path` or `is_modified`
+    state_changed = Signal()  # `title`, `path`, or anything that Save would write
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_STEPS)
         self.load(blank_project(), UNTITLED)
-        self.undo_stack.cleanChanged.connect(self.state_changed)
 
     @property
     def project(self) -> Project:
-        return replace(self._project, shop=self.shop, runs=self.runs, notices=())
+        return Project(self.shop, self.runs)
 
     @property
     def run(self) -> Run | None:
@@ -53,24 +51,24 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return self._is_changed_beyond_undo or not self.undo_stack.isClean()
+        """Runs change outside the history, so the undo stack cannot tell."""
+        return self.project != self._saved
 
     def load(self, project: Project, title: str, path: Path | None = None, *, is_modified: bool = False) -> None:
         """`is_modified` is for work that is in no file yet, such as a recovered document."""
-        self._project, self.title, self.path = project, title, path
+        self.title, self.path = title, path
         self.shop, self.runs = project.shop, project.runs
         self.problems = find_problems(self.shop)
         self.shown = len(self.runs) - 1 if self.runs else None
         self.baseline: Plan | None = None
-        self._is_changed_beyond_undo = is_modified
+        self._saved = None if is_modified else project
         self.undo_stack.clear()
         for signal in (self.replaced, self.shop_changed, self.runs_changed, self.state_changed):
             signal.emit()
 
     def save(self, path: Path) -> None:
         write(path, self.project)
-        self.title, self.path, self._is_changed_beyond_undo = path.name, path, False
-        self.undo_stack.setClean()
+        self.title, self.path, self._saved = path.name, path, self.project
         self.state_changed.emit()
 
     def edit(self, label: str, shop: Shop) -> None:
@@ -118,6 +116,7 @@ class Document(QObject):
     def _set_shop(self, shop: Shop) -> None:
         self.shop, self.problems = shop, find_problems(shop)
         self.shop_changed.emit()
+        self.state_changed.emit()
 
     def _set_plan(self, state: PlanState, leaving: Run | None) -> None:
         """Runs come, go and get names outside the history, so they are known by their plans and not their places."""
@@ -140,6 +139,6 @@ class Document(QObject):
         self.state_changed.emit()
 
     def _set_runs(self, runs: tuple[Run, ...], shown: int | None) -> None:
-        self.runs, self.shown, self._is_changed_beyond_undo = runs, shown, True
+        self.runs, self.shown = runs, shown
         self.runs_changed.emit()
         self.state_changed.emit()

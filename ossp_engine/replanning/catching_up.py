@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ossp_engine.model.clock import format_moment
-from ossp_engine.model.edits import change
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.problems import InputError
 from ossp_engine.model.shop import Shop
@@ -22,10 +21,6 @@ class Update(NamedTuple):
 
     plan: Plan
     notes: list[str]
-
-
-def with_stop(shop: Shop, machine: int, begin: float, end: float) -> Shop:
-    return change(shop, "machines", {machine: {"stops": sorted({*shop.machines[machine].stops, (begin, end)})}})
 
 
 def catch_up(plan: Plan, shop: Shop) -> Update:

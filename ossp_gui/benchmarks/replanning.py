@@ -8,7 +8,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from ossp_engine import Progress, Project, solve
-from ossp_engine.replanning.catching_up import catch_up, with_stop
+from ossp_engine.model.calendar_edits import add_stop
+from ossp_engine.replanning.catching_up import catch_up
 from ossp_engine.studies.benchmarks.shops import shop_with_calendar
 from ossp_gui.benchmarks.timing import measure, pause, print_heading, run_in_window
 from ossp_gui.main_window import MainWindow
@@ -56,7 +57,7 @@ def _measure_replans(window: MainWindow, project: Project) -> None:
 
     def replan(repeat: int) -> None:
         now = round(plan.makespan * (repeat + 1) / 20)
-        window.replanning.solve_from(catch_up(plan, with_stop(replace(plan.shop, now=now), repeat, now, now + 240)))
+        window.replanning.solve_from(catch_up(plan, add_stop(replace(plan.shop, now=now), [repeat], now, now + 240)))
         while window.solver.is_running and not any(report.run and report.run.plans for report in reports):
             pause(5)
 

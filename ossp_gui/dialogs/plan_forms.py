@@ -17,9 +17,10 @@ from PySide6.QtWidgets import (
 )
 
 from ossp_engine import InputError, Plan, Shop
+from ossp_engine.model.calendar_edits import add_stop
 from ossp_engine.model.clock import SECONDS_PER_UNIT
 from ossp_engine.model.units import round_number
-from ossp_engine.replanning.catching_up import Update, catch_up, with_stop
+from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.changes import changes
 from ossp_engine.replanning.moving import Mover
 from ossp_engine.replanning.settling import operation_name, starts_in
@@ -120,7 +121,7 @@ class StopFields(QGroupBox):
         return (self.begin.value(), self.end.value()) == (time, round_number(time + self._length))
 
     def added_to(self, shop: Shop) -> Shop:
-        return with_stop(shop, self.machine.currentIndex(), self.begin.value(), self.end.value())
+        return add_stop(shop, [self.machine.currentIndex()], self.begin.value(), self.end.value())
 
 
 class StopForm(PlanForm):

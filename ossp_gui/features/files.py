@@ -14,6 +14,7 @@ from ossp_engine.files.source import SHOP_SUFFIXES, TABLE_SUFFIXES
 from ossp_gui.dialogs.messages import ask, warn
 from ossp_gui.document import UNTITLED, blank_project
 from ossp_gui.features.opening import open_project
+from ossp_gui.recovery_file import changed_at
 
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
@@ -33,6 +34,8 @@ class Files(QObject):
         super().__init__(window)
         self._window, self._document = window, window.document
         self.folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+        self._file_time = 0.0  # when the document's file was last changed, as far as this window knows
+        self._document.replaced.connect(self._note_file_time)
         menu = window.menus["File"]
         new = window.command(menu, "&New", self.new, "Ctrl+N", icon_name="new", tip="Start an empty shop")
         open_ = window.command(
@@ -63,7 +66,11 @@ class Files(QObject):
     def open(self, path: Path, *, always_preview: bool = False) -> None:
         """The open document stays as it is unless the file can be read and the planner agrees."""
         project = open_project(self._window, path, always_preview=always_preview)
+        read_at = changed_at(path)
         if project is None or not self.may_discard():
+            return
+        if changed_at(path) != read_at and not self._document.is_modified:  # the changes were saved to this very file
+            self.open(path, always_preview=always_preview)
             return
         path = path.absolute()
         self.folder = path.parent
@@ -80,7 +87,14 @@ class Files(QObject):
         self._window.say("This is an example. Press F5 to solve it, or choose File > New to enter your own shop.")
 
     def save(self) -> bool:
-        return self._write(self._document.path) if self._document.path else self.save_as()
+        if not (path := self._document.path):
+            return self.save_as()
+        if changed_at(path) not in (0, self._file_time):
+            question = f"{path.name} was changed in another window or program. Replacing it loses those changes."
+            answer = ask(self._window, "Save", question, "Save as…", "Replace")
+            if answer != "Replace":
+                return answer is not None and self.save_as()
+        return self._write(path)
 
     def save_as(self) -> bool:
         path = self.choose_target("Save as", self._document.path or f"{self.stem}.ossp", _SHOP_FILTER, SHOP_SUFFIXES)
@@ -92,13 +106,13 @@ class Files(QObject):
         return Path(re.sub(r'[<>:"/\\|?*]', " ", self._document.title)).stem
 
     def choose_target(self, title: str, suggestion: Path | str, kinds: str, suffixes: tuple[str, ...]) -> Path | None:
-        """Ask where to write. A name with none of the suffixes gets the first."""
-        name, _ = QFileDialog.getSaveFileName(self._window, title, str(self.folder / suggestion), kinds)
+        """Ask where to write. A name with none of the suffixes gets that of the chosen kind."""
+        name, kind = QFileDialog.getSaveFileName(self._window, title, str(self.folder / suggestion), kinds)
         if not name:
             return None
         path = Path(name)
         if path.suffix.lower() not in suffixes:
-            path = path.with_name(path.name + suffixes[0])
+            path = path.with_name(path.name + next((suffix for suffix in suffixes if suffix in kind), suffixes[0]))
             if path.exists() and not ask(self._window, title, f"{path.name} already exists.", "Replace"):
                 return None
         return path
@@ -125,12 +139,16 @@ class Files(QObject):
         if name:
             self.open(Path(name), always_preview=True)
 
+    def _note_file_time(self) -> None:
+        self._file_time = changed_at(self._document.path) if self._document.path else 0
+
     def _write(self, path: Path) -> bool:
         try:
             self._document.save(path)
         except InputError as error:
             warn(self._window, "The shop was not saved", f"{error}\n\nYour work is still open. Try File > Save as.")
             return False
+        self._note_file_time()
         self.folder = path.parent
         self._window.say(f"Saved {path}")
         self.used.emit(path)

@@ -4,8 +4,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from ossp_engine.solvers import auto
-
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
 
@@ -28,12 +26,6 @@ class Improving(QObject):
         self.action.setEnabled(run is not None and (run.status != "optimal" or run.shop != document.shop))
 
     def _improve(self) -> None:
-        run = self._window.document.run
-        if run is None:
-            return
-        options = self._window.solving.options
-        # The same seed would walk the same way again.
-        arguments: dict[str, object] = {"start_from": run, "weight": run.weight, "seed": ((run.seed or 0) + 1) % 2**32}
-        if not options.method.builds_on_plans:
-            arguments |= {"solver": auto.SOLVER.name, "settings": {}, "iterations": None}
-        self._window.solving.solve(**arguments)
+        if run := self._window.document.run:
+            seed = ((run.seed or 0) + 1) % 2**32  # the same seed would walk the same way again
+            self._window.solving.solve_on_from(run.plan, start_from=run, weight=run.weight, seed=seed)

@@ -1,20 +1,17 @@
 """The File menu's entry that writes the paper's model for other solvers."""
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFileDialog
-
+from ossp_engine import InputError
 from ossp_engine.model.run import EQUAL_WEIGHT
-from ossp_gui.dialogs.messages import ask, warn
-from ossp_gui.worker import Worker
+from ossp_gui.dialogs.messages import warn
+from ossp_gui.dialogs.waiting import wait_for
 
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
 
-_TITLE = "Save the paper's model"
-_SUFFIXES = {"LP files (*.lp)": ".lp", "MPS files (*.mps)": ".mps"}
+_FILTERS = "LP files (*.lp);;MPS files (*.mps)"
 
 
 def add_model_file(window: "MainWindow") -> None:
@@ -27,25 +24,14 @@ def _save(window: "MainWindow") -> None:
     """The model takes the weight of the toolbar's Goal."""
     from ossp_engine.studies.model_files import write_model
 
-    name, kind = QFileDialog.getSaveFileName(window, _TITLE, str(window.files.folder / "model"), ";;".join(_SUFFIXES))
-    if not name:
+    if not (path := window.files.choose_target("Save the paper's model", "model", _FILTERS, (".lp", ".mps"))):
         return
-    path = Path(name)
-    if path.suffix.lower() not in _SUFFIXES.values():
-        path = path.with_name(path.name + _SUFFIXES.get(kind, ".lp"))
-        if path.exists() and not ask(window, _TITLE, f"{path.name} already exists.", "Replace"):
-            return
-    shop, chosen = window.document.shop, window.solving.options.arguments()["weight"]
+    chosen = window.solving.options.arguments()["weight"]
     weight = EQUAL_WEIGHT if chosen is None else chosen
-    worker = Worker(lambda _: write_model(path, shop, weight), window)
-
-    def report() -> None:
-        worker.deleteLater()
-        if worker.error:
-            warn(window, "The model was not saved", str(worker.error))
-        else:
-            window.say(f"Saved the model at makespan weight {weight:g} as {path}")
-            window.notify(worker.result)
-
-    worker.finished.connect(report)
-    worker.start()
+    try:
+        notices = wait_for(window, f"Writing {path.name}…", partial(write_model, path, window.document.shop, weight))
+    except InputError as error:
+        warn(window, "The model was not saved", str(error))
+        return
+    window.say(f"Saved the model at makespan weight {weight:g} as {path}")
+    window.notify(notices)

@@ -9,10 +9,12 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction
 
 from ossp_engine import InputError, Plan, Shop
-from ossp_engine.replanning.catching_up import Update, catch_up, with_stop
+from ossp_engine.model.calendar_edits import add_stop
+from ossp_engine.model.validation import require_valid
+from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.changes import changes
 from ossp_engine.replanning.moving import Mover
-from ossp_engine.replanning.pinning import pin, unpin
+from ossp_engine.replanning.pinning import pin, unpin, with_pins
 from ossp_engine.replanning.settling import Cell
 from ossp_gui import theme
 from ossp_gui.charts.edit_strip import EditStrip
@@ -21,7 +23,7 @@ from ossp_gui.charts.inks import Inks
 from ossp_gui.charts.timeline import Timeline
 from ossp_gui.charts.wording import tooltip
 from ossp_gui.dialogs.moves import summary
-from ossp_gui.dialogs.plan_forms import MoveForm, PlanForm, StopForm
+from ossp_gui.dialogs.plan_forms import MoveForm, PlanForm, ReplanForm, StopForm
 from ossp_gui.document import edited_run
 
 if TYPE_CHECKING:
@@ -95,10 +97,15 @@ class PlanEditing(QObject):
         self.apply(label, update)
         return True
 
-    def ask(self, form: PlanForm) -> Update | None:
-        outcome = form.outcome if form.exec() else None
-        form.deleteLater()
-        return outcome
+    def ask_for_news(self, form: type[StopForm | ReplanForm]) -> Update | None:
+        """Pins that no longer hold are dropped on the way. Any other error in the shop has to be mended first."""
+        window, shop = self._window, self._document.shop
+        try:
+            require_valid(with_pins(shop, {}))
+        except InputError as error:
+            self._refuse(str(error).partition("\n")[0])
+            return None
+        return self.plan and _outcome(form(self.plan, shop, window.selection.machine, window))
 
     def _add_commands(self) -> None:
         window = self._window
@@ -183,7 +190,7 @@ class PlanEditing(QObject):
         return Mover(plan, *cell)
 
     def _move_to(self) -> None:
-        if self.plan and (update := self.ask(MoveForm(self._mover(self.plan), self._window))):
+        if self.plan and (update := _outcome(MoveForm(self._mover(self.plan), self._window))):
             self.apply(_MOVE, update)
             self._gantt.reveal_selection()
 
@@ -204,14 +211,17 @@ class PlanEditing(QObject):
         self.attempt(label, lambda plan: catch_up(plan, shop))
 
     def _draw_stop(self, machine: int, begin: float, end: float) -> None:
-        self._catch_up("add stop", with_stop(self._document.shop, machine, begin, end))
+        self._catch_up("add stop", add_stop(self._document.shop, [machine], begin, end))
 
     def _add_stop(self) -> None:
-        window = self._window
-        if self.plan and (
-            update := self.ask(StopForm(self.plan, self._document.shop, window.selection.machine, window))
-        ):
+        if update := self.ask_for_news(StopForm):
             self.apply("add stop", update)
 
     def _fit(self) -> None:
         self._catch_up("fit plan", self._document.shop)
+
+
+def _outcome(form: PlanForm) -> Update | None:
+    outcome = form.outcome if form.exec() else None
+    form.deleteLater()
+    return outcome

@@ -1,8 +1,6 @@
 """The File menu's entry that prints the plan on view, or saves it as PDF."""
 
-import re
 from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
@@ -34,7 +32,7 @@ class Printing(QObject):
 
         window, document, run = self._window, self._document, self._document.run
         assert run and document.shown is not None
-        timeline, title = Timeline(run.plan), Path(re.sub(r'[<>:"/\\|?*]', " ", document.title)).stem
+        timeline, title = Timeline(run.plan), window.files.stem
         source = f"{run.shop.name or title} · Run {document.shown + 1}: {run_title(run)}"
         printout = Printout([], source, f"{datetime.now():%Y-%m-%d %H:%M}", run.shop != document.shop)
         dialog = PrintDialog(window, timeline, printout, self._spans(timeline), window.files.folder / f"{title}.pdf")

@@ -1,7 +1,7 @@
 """Replan from now, and showing what has moved."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
@@ -13,9 +13,6 @@ from ossp_gui.dialogs.plan_forms import ReplanForm
 
 if TYPE_CHECKING:
     from ossp_gui.main_window import MainWindow
-
-_BUILD_ON_A_PLAN = ("auto", "exact")
-_AUTOMATIC: dict[str, Any] = {"solver": "auto", "settings": {}}
 
 
 class Replanning(QObject):
@@ -33,23 +30,19 @@ class Replanning(QObject):
         self._editing.gestures.now_moved.connect(self._move_now)
         self._document.runs_changed.connect(self._show_moves)
         window.solver.running_changed.connect(self._follow_solver)
-        window.solver.succeeded.connect(self._report)
+        window.solving.solved.connect(self._report)
         self._show_moves()
 
     def solve_from(self, update: Update) -> None:
         """The plan that merely makes room stays as a run, so a search that is stopped at once loses nothing."""
-        solving = self._window.solving
         self._editing.apply("replan", update, keeps_run=True)
-        method = {} if solving.options.method.name in _BUILD_ON_A_PLAN else _AUTOMATIC
         self._notes, self._is_starting = update.notes, True
-        solving.solve(start_from=[self._document.baseline, update.plan], **method)
+        self._window.solving.solve_on_from(update.plan, start_from=[self._document.baseline, update.plan])
         self._is_starting = False
         self._window.notices.show_notices(update.notes)
 
     def _replan(self) -> None:
-        window, plan = self._window, self._editing.plan
-        form = plan and ReplanForm(plan, self._document.shop, window.selection.machine, window)
-        if form and (update := self._editing.ask(form)):
+        if update := self._editing.ask_for_news(ReplanForm):
             self.solve_from(update)
 
     def _move_now(self, now: float) -> None:

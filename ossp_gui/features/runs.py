@@ -98,7 +98,8 @@ class Runs(QObject):
         self.delete.setEnabled(run is not None)
 
     def _choose_plan(self, index: int) -> None:
-        if run := self._document.run:
+        """Until a search shows its first plan, the charts hold a run that Undo may have put out of view."""
+        if not self._window.solver.is_running and (run := self._document.run):
             self._document.replace_run(self.box.currentIndex(), replace(run, chosen=index))
 
     def _step(self, step: int) -> None:

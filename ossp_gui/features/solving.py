@@ -1,13 +1,16 @@
 """Solve and Stop, and the solver's preparation in the background."""
 
 import gc
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
 
-from ossp_engine import InputError, NoPlanError, Progress, Run
+from ossp_engine import InputError, NoPlanError, Plan, Progress, Run
+from ossp_engine.model.run import balanced_index
+from ossp_engine.solvers import auto
 from ossp_engine.solvers.compiling import is_compiled
 from ossp_engine.solvers.solving import COMPILING, prepare
 from ossp_gui import theme
@@ -23,6 +26,8 @@ _STEPS = 1000
 
 
 class Solving(QObject):
+    solved = Signal(object)  # the Run, once it is on view and reported
+
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window, self._solver = window, window.solver
@@ -40,6 +45,7 @@ class Solving(QObject):
         toolbar.addWidget(gap)
         toolbar.addWidget(self.button)
         self._preparations = 0
+        self._to_match: Plan | None = None
         self.preparing = QLabel(f"{COMPILING}…")
         self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedSize(140, 12)
@@ -64,13 +70,20 @@ class Solving(QObject):
             return
         window.notices.clear()
         window.statusBar().clearMessage()
+        self._to_match = None
         self._solver.start(**self.options.arguments() | more_arguments)
+
+    def solve_on_from(self, plan: Plan, **more_arguments: Any) -> None:
+        """Automatic stands in for a method that starts afresh. Of a front, a plan no worse than `plan` is shown."""
+        if not self.options.method.builds_on_plans:
+            more_arguments |= {"solver": auto.SOLVER.name, "settings": {}, "iterations": None}
+        self.solve(**more_arguments)
+        self._to_match = plan
 
     def _toggle(self) -> None:
         (self.stop_action if self._solver.is_running else self.solve_action).trigger()
 
     def _prepare(self) -> None:
-        """A failure here is left for the first solve to meet again and report."""
         method = self.options.method
         if not is_compiled(method.kernels):
             self.preparing.show()
@@ -110,16 +123,32 @@ class Solving(QObject):
         self._progress.setValue(round(_STEPS * (progress.fraction or 0)))
 
     def _report_run(self, run: Run) -> None:
+        document, rows = self._window.document, self._window.results.plan.gantt.rows
+        is_picked_by_planner = rows is not None and rows.timeline.plan is not run.plan
+        if self._to_match and not is_picked_by_planner:
+            run = _matching(run, self._to_match)
+            document.replace_run(len(document.runs) - 1, run)
+        took = f"{run.seconds:.1f} s" if run.seconds >= 0.1 else "under 0.1 s"
         found = "a plan" if len(run.plans) == 1 else f"{len(run.plans)} plans"
         advice = " Click a point of the trade-off chart to see another." if len(run.plans) > 1 else ""
-        self._window.say(f"Found {found} in {run.seconds:.1f} s.{advice}")
+        self._window.say(f"Found {found} in {took}.{advice}")
         self._window.notify(run.notices)
+        self.solved.emit(run)
 
-    def _report_failure(self, error: Exception) -> None:
+    def _report_failure(self, error: BaseException) -> None:
         if isinstance(error, NoPlanError):
             self._window.notices.show_notices([str(error)])
         elif isinstance(error, InputError):
             warn(self._window, "The shop cannot be solved", str(error))
-        else:
-            cause = f"{type(error).__name__}: {error}"
-            warn(self._window, "The solver failed", f"The solver failed. Your shop is unchanged.\n\n{cause}")
+
+
+def _matching(run: Run, earlier: Plan) -> Run:
+    """The run with the most balanced of those plans chosen that give up nothing of `earlier`."""
+    places = [
+        index
+        for index, plan in enumerate(run.plans)
+        if plan.makespan <= earlier.makespan and plan.tardiness <= earlier.tardiness
+    ]
+    if len(run.plans) == 1 or not places or earlier.shop != run.shop:
+        return run
+    return replace(run, chosen=places[balanced_index([run.plans[index] for index in places])])

@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, check, read
+from ossp_engine.files.examples import example_names
 
 LEFT, SHIFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
 
@@ -140,7 +141,7 @@ def test_keys_move_an_operation(chart, planner):
 def test_a_drag_on_a_row_adds_a_stop_until_the_chart_is_zoomed_and_then_pans(chart, planner):
     chart.drag(22, 25, keys=SHIFT)
     chart.drag(40, 36)
-    assert (planner.shop.machines[0].stops, chart.lathe) == (((22, 25), (36, 40), (45, 50)), [0, 10, 25])
+    assert (planner.shop.machines[0].stops, chart.lathe) == (((45, 50), (22, 25), (36, 40)), [0, 10, 25])
     chart.gantt.zoom(2, 40)
     begin = chart.gantt.view.begin
     chart.drag(43, 41)
@@ -225,7 +226,7 @@ def test_a_typed_now_takes_the_breakdown_along(chart, planner):
         type_into(form.now.field, "5\r")
 
     chart.form("Ctrl+R", fill)
-    assert (planner.shop.now, planner.shop.machines[0].stops[0][0]) == (5, 5)
+    assert (planner.shop.now, planner.shop.machines[0].stops[-1][0]) == (5, 5)
     assert "search runs" in chart.window.plan_editing.strip.hint.text()
     chart.window.solver.finish()
     assert check(chart.document.run) == []
@@ -235,3 +236,45 @@ def test_no_two_commands_share_a_key(planner):
     actions = planner.window.findChildren(QAction)
     keys = [key.toString() for action in actions for key in action.shortcuts() if not key.isEmpty()]
     assert sorted(keys) == sorted(set(keys))
+
+
+@pytest.mark.parametrize(("goal", "end"), [("Show trade-offs", 0), ("Show trade-offs", -1), ("Balance both", 0)])
+def test_a_replan_with_nothing_changed_moves_nothing(planner, goal, end):
+    planner.window.files.open_example(next(name for name in example_names() if "aper" in name))
+    options, document = planner.window.solving.options, planner.window.document
+    options.goal_box.setCurrentText(goal)
+    options.method_box.setCurrentIndex(options.method_box.findData("exact"))
+    planner.press("F5")
+    planner.wait_for_run()
+    planner.window.results.trade_off.picked.emit(end % len(document.run.plans))
+    before = document.run.plan
+    options.method_box.setCurrentIndex(options.method_box.findData("ga"))
+    options.time_box.setValue(0.3)
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
+    planner.window.replanning.replan.trigger()
+    planner.wait_for_run()
+    assert (document.run.solver, document.run.plan) == ("auto", before)
+    assert "Replanned. Nothing moved" in planner.window.statusBar().currentMessage()
+
+
+@pytest.mark.parametrize("key", ["F9", "Ctrl+T"])
+def test_a_cell_still_being_typed_is_neither_lost_to_a_plan_edit_nor_breaks_it(chart, planner, key):
+    planner.click_cell(0, 1)
+    planner.type("12")
+    planner.press(key)
+    assert (planner.shop.jobs[0].processing[0], chart.document.runs) == (12, (chart.solved,))
+
+
+@pytest.mark.parametrize("key", ["Ctrl+R", "Ctrl+B"])
+def test_a_shop_with_errors_gets_a_reason_in_place_of_a_form(chart, planner, key):
+    chart.document.edit("import", replace(planner.shop, jobs=[Job("A", ("ask", 5))]))
+    planner.press(key)
+    assert "A on Lathe" in chart.window.statusBar().currentMessage()
+
+
+def test_a_deleted_edit_that_redo_brings_back_counts_as_unsaved(chart, planner, tmp_path):
+    chart.drag(25, 35)
+    chart.document.remove_run(1)
+    chart.document.save(tmp_path / "week.ossp")
+    planner.press("Ctrl+Z", "Ctrl+Y")
+    assert (len(chart.document.runs), chart.window.isWindowModified()) == (2, True)

@@ -1,11 +1,13 @@
+import os
 import random
 import shutil
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QFileDialog
 
-from ossp_engine import Job, Machine, Shop, check, read, write
+from ossp_engine import Job, Machine, Plan, Run, Shop, check, read, write
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_gui.dialogs.method_settings import MethodSettingsDialog
 
@@ -211,3 +213,30 @@ def test_a_setting_out_of_range_is_refused_with_its_range(planner):
     dialog.fields["threads"].setText("2")
     dialog.accept()
     assert dialog.values == {"threads": 2}
+
+
+def test_opening_the_open_file_and_saving_first_keeps_the_changes(planner, tmp_path):
+    write(path := tmp_path / "week.ossp", planner.shop)
+    planner.window.files.open(path)
+    planner.type("Mine\n")
+    planner.answers.append("Save")
+    planner.window.files.open(path)
+    assert planner.shop.jobs[0].name == read(path).shop.jobs[0].name == "Mine"
+
+
+def test_save_asks_before_replacing_what_another_window_has_saved(planner, tmp_path, choose_file):
+    write(path := tmp_path / "week.ossp", planner.shop)
+    planner.window.files.open(path)
+    write(path, theirs := replace(planner.shop, name="Theirs"))
+    os.utime(path, (1e9, 1e9))
+    planner.type("Mine\n")
+    copy = choose_file(tmp_path / "mine.ossp")
+    planner.answers += ["Cancel", "Save as…"]
+    planner.press("Ctrl+S", "Ctrl+S", "Ctrl+S")
+    assert (read(path).shop, read(copy).shop, len(planner.messages)) == (theirs, planner.shop, 2)
+
+
+def test_a_quick_run_is_not_said_to_take_no_time(planner, small_shop):
+    run = Run(solver="auto", weight=0.5, plans=(Plan.from_starts(small_shop, [(0, 4), (3, None), (7, 10)]),))
+    planner.window.solver.succeeded.emit(run)
+    assert planner.window.statusBar().currentMessage() == "Found a plan in under 0.1 s."

@@ -10,8 +10,9 @@ from random import Random
 import pytest
 
 from ossp_engine import Clock, InputError, Job, Machine, Plan, Shop, check, solve
+from ossp_engine.model.calendar_edits import add_stop
 from ossp_engine.model.validation import require_valid
-from ossp_engine.replanning.catching_up import catch_up, with_stop
+from ossp_engine.replanning.catching_up import catch_up
 from ossp_engine.replanning.changes import changes
 from ossp_engine.replanning.moving import Mover
 from ossp_engine.replanning.pinning import pin, unpin
@@ -32,7 +33,7 @@ def lathe(plan):
 
 
 def broken(plan, now, begin, end):
-    return catch_up(plan, with_stop(replace(plan.shop, now=now), 0, begin, end))
+    return catch_up(plan, add_stop(replace(plan.shop, now=now), [0], begin, end))
 
 
 @pytest.mark.parametrize(
@@ -129,7 +130,7 @@ def random_edit(plan, random):
     ]
     news = [
         replace(shop, now=time),
-        with_stop(shop, cell[1], time, round(time + 0.001 + random.random() * plan.makespan / 4, 3)),
+        add_stop(shop, [cell[1]], time, round(time + 0.001 + random.random() * plan.makespan / 4, 3)),
         replace(shop, jobs=(replace(shop.jobs[cell[0]], name=f"R{len(shop.jobs)}", pinned=None), *shop.jobs)),
     ]
     if random.random() < 0.3:
