@@ -1,5 +1,6 @@
 """The frame that holds editors and results. What the window can do is added by its features."""
 
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -143,8 +144,13 @@ class MainWindow(QMainWindow):
         self.notices.show_notices([notice for notice in notices if notice not in listed])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.ignore()  # it arrives accepted, so an error in saving would close the window
-        if not self.files.may_discard():
+        try:
+            may_close = self.files.may_discard()
+        except Exception as error:  # left to PySide, it would close the window unsaved, or crash Python 3.11
+            sys.excepthook(type(error), error, error.__traceback__)
+            may_close = False
+        if not may_close:
+            event.ignore()
             return
         self.solver.abandon()
         end_workers(self)

@@ -105,7 +105,7 @@ class PlanEditing(QObject):
         except InputError as error:
             self._refuse(str(error).partition("\n")[0])
             return None
-        return self.plan and _outcome(form(self.plan, shop, window.selection.machine, window))
+        return _outcome(form(self.plan, shop, window.selection.machine, window)) if self.plan else None
 
     def _add_commands(self) -> None:
         window = self._window

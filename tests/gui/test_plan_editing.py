@@ -248,7 +248,7 @@ def test_a_replan_with_nothing_changed_moves_nothing(planner, goal, end):
     planner.wait_for_run()
     planner.window.results.trade_off.picked.emit(end % len(document.run.plans))
     before = document.run.plan
-    options.method_box.setCurrentIndex(options.method_box.findData("ga"))
+    options.method_box.setCurrentIndex(options.method_box.findData("mopga"))
     options.time_box.setValue(0.3)
     QTimer.singleShot(0, lambda: QApplication.activeModalWidget().accept())
     planner.window.replanning.replan.trigger()
