@@ -158,11 +158,11 @@ class _Jobs(QAbstractTableModel):
         return len(self._titles)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        if role != _Role.DisplayRole:
+        is_column = orientation == Qt.Orientation.Horizontal
+        # While a view changes models, it still asks for the sections of the old one.
+        if role != _Role.DisplayRole or section >= (self.columnCount() if is_column else self.rowCount()):
             return None
-        return (self._titles[section] if orientation == Qt.Orientation.Horizontal else self._shop.jobs[section].name)[
-            :30
-        ]
+        return (self._titles[section] if is_column else self._shop.jobs[section].name)[:30]
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.TextAlignmentRole:

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from ossp_engine import write
+from ossp_gui.dialogs.import_tables import ShopTable
 
 
 @pytest.fixture
@@ -103,3 +106,12 @@ def test_the_preview_says_where_the_unit_comes_from(preview, table, unit, last_r
     said = []
     preview(table, act)
     assert said == [unit, last_role]
+
+
+def test_the_shop_as_understood_can_shrink_to_nothing(qtbot, small_shop):
+    qtbot.addWidget(table := ShopTable())
+    table.show()
+    for shop in small_shop, replace(small_shop, jobs=small_shop.jobs[:1]), None:
+        table.show_shop(shop)
+        table.grab()
+    assert [table.model().headerData(1, side) for side in Qt.Orientation] == [None, None]
