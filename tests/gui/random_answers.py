@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
@@ -76,6 +76,7 @@ class RandomAnswers:
             for field in dialog.findChildren(QWidget):
                 if isValid(field) and field.isVisible() and field.isEnabled() and random.random() < 0.4:
                     self._change(field)
+                    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # a change may remove fields
         dialog.repaint()
         if isinstance(dialog, PrintDialog):
             dialog.pdf_button.click()

@@ -5,7 +5,7 @@ from random import Random
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu
+from PySide6.QtWidgets import QAbstractButton, QDialog, QMenu
 
 from ossp_engine import check, read, write
 from ossp_engine.files.examples import example_names, read_example
@@ -67,7 +67,6 @@ class RandomUser:
 
     def close_dialogs(self):
         """Some dialogs outlast the action that opened them."""
-        self.planner.qtbot.waitUntil(lambda: not QApplication.activeModalWidget(), timeout=60_000)
         for dialog in self.window.findChildren(QDialog):
             dialog.close()
 

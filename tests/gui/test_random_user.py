@@ -9,6 +9,7 @@ from pathlib import Path
 from threading import Event
 
 from PySide6.QtCore import QEventLoop, QObject, QTimer
+from PySide6.QtWidgets import QApplication
 
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_engine.solvers.solving import prepare
@@ -21,10 +22,13 @@ HANG_SECONDS = 120
 
 
 def in_event_loop(step):
-    """As in the application: outside an event loop, Qt deletes objects at other moments."""
+    """Once any dialog is answered. Outside an event loop, Qt would delete objects at other moments than in use."""
     loop, failures = QEventLoop(), []
 
     def run():
+        if QApplication.activeModalWidget():
+            QTimer.singleShot(5, run)
+            return
         try:
             step()
         except BaseException as failure:
