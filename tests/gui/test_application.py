@@ -146,7 +146,7 @@ def test_a_crash_is_told_once_at_the_next_start_with_the_work(application):
     seen = application("seen['notices'] = window.notices.notices; shown_log(window)")
     assert "Recover the unsaved work" in seen["messages"][0]
     assert "stopped unexpectedly" in seen["notices"][-1]
-    assert "Segmentation fault" in seen["log"]
+    assert ("access violation" if sys.platform == "win32" else "Segmentation fault") in seen["log"]
     assert "in session" in seen["log"]
     assert not application("seen['notices'] = window.notices.notices")["notices"]
 

@@ -75,4 +75,6 @@ def test_a_random_user_meets_no_error_hang_broken_plan_or_altered_file(planner, 
         user.answers.watch.stop()
         planner.watch.start()
         print(dict(user.counts))
+    planner.window.document.save(tmp_path / "last.ossp")
+    user.check()
     assert user.counts["plans checked"] and user.counts["files compared"]
