@@ -18,6 +18,7 @@ class NoticeBar(QWidget):
         super().__init__()
         self.notices: tuple[str, ...] = ()
         self._label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self._label.setMinimumWidth(1)  # a very long name must not widen the window
         self._more = QPushButton("Show all", flat=True)
         self._more.clicked.connect(lambda: tell(self, "Notices", "\n".join(self.notices)))
         dismiss = QPushButton("Dismiss", flat=True)

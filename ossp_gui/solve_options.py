@@ -4,13 +4,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLabel, QToolBar, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QToolBar, QWidget
 
 from ossp_engine.model.run import EQUAL_WEIGHT
 from ossp_engine.solvers.interface import Solver
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_engine.solvers.solving import TIME_LIMIT
 from ossp_gui.dialogs.method_settings import GENERAL, MethodSettingsDialog
+from ossp_gui.editors.number_box import NumberBox
 
 _GOALS = (
     ("Show trade-offs", None, "Find the plans from earliest finish to least tardiness, and choose afterwards."),
@@ -24,11 +25,6 @@ _OWN_RULE = "Own rule"
 _LIMIT_TIP = "The longest that the search may take. It ends sooner once it has proved its plan best."
 _OWN_RULE_TIP = f"The longest that the search may take. Enter 0 for {_OWN_RULE}: the method's settings then decide."
 _ITERATIONS_TIP = "The iterations in the method's settings take the place of a time."
-
-
-class _Number(QDoubleSpinBox):
-    def textFromValue(self, value: float) -> str:
-        return f"{value:.10g}".replace(".", self.locale().decimalPoint())
 
 
 class SolveOptions(QObject):
@@ -47,9 +43,9 @@ class SolveOptions(QObject):
         for index, (label, _, tip) in enumerate(_GOALS):
             self.goal_box.addItem(label)
             self.goal_box.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
-        self.weight_box = _Number(suffix="% finish time", decimals=1, maximum=100, singleStep=5, value=50)
+        self.weight_box = NumberBox(suffix="% finish", decimals=1, maximum=100, singleStep=5, value=50)
         self.weight_box.setToolTip(_GOALS[_CUSTOM][2])
-        self.time_box = _Number(suffix=" s", decimals=1, maximum=TIME_LIMIT.high)
+        self.time_box = NumberBox(suffix=" s", decimals=1, maximum=TIME_LIMIT.high)
         self.time_box.setFixedWidth(self.time_box.fontMetrics().horizontalAdvance(_OWN_RULE) + 36)
 
         self._add("&Method", self.method_box)

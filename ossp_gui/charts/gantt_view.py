@@ -97,6 +97,11 @@ class GanttView(QAbstractScrollArea):
             self.job, self.machine = job, machine
             self.viewport().update()
 
+    def show_chain(self, chain: list[tuple[int, int]]) -> None:
+        if chain != self.chain:
+            self.chain = chain
+            self.viewport().update()
+
     def pick(self, rows: Rows, bar: int) -> None:
         self.picked.emit(int(rows.timeline.job[bar]), int(rows.timeline.machine[bar]))
 

@@ -1,13 +1,24 @@
 """One job's time, split by cause, beside the chain of operations that holds it up."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QListWidget, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QListWidget,
+    QScrollArea,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ossp_engine.replanning.delays import Cause, Delays, Link
 from ossp_gui import theme
 from ossp_gui.charts.delay_wording import CAUSES, link_sentence, span, verdict
 from ossp_gui.charts.inks import Inks, scaled_font
+from ossp_gui.charts.job_table import Index
 from ossp_gui.charts.line import Line
 from ossp_gui.charts.split_bar import Part, SplitBar
 
@@ -22,6 +33,13 @@ CAUSE_COLOURS = {
     Cause.PIN: QColor("#cc79a7"),
     Cause.SLACK: QColor("#c8c8c8"),
 }
+
+
+class _RoomyRows(QStyledItemDelegate):
+    """Qt's own height for wrapped text can be a pixel short, and then it drops the last line."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return super().sizeHint(option, index) + QSize(0, 4)
 
 
 class JobDelays(QWidget):
@@ -41,7 +59,7 @@ class JobDelays(QWidget):
         self.links.setAccessibleName("What holds the job up")
         self.links.setToolTip("Click to see the operation in the chart. Double-click or Enter explains its job.")
         self.links.setWordWrap(True)
-        self.links.setSpacing(2)
+        self.links.setItemDelegate(_RoomyRows(self.links))
         self.links.setFrameShape(QFrame.Shape.NoFrame)
         self.links.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.links.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
@@ -50,6 +68,7 @@ class JobDelays(QWidget):
         self.links.currentRowChanged.connect(self._point)
         self.links.itemClicked.connect(lambda item: self._point(self.links.row(item)))
         self.links.itemActivated.connect(self._follow)
+        self.headline.cut = Qt.TextElideMode.ElideMiddle
         self._lay_out()
 
     def show_job(self, delays: Delays, job: int | None) -> None:

@@ -34,6 +34,7 @@ class KeyFigures(QWidget):
             self._grid.addWidget(caption, 1, column)
             caption.setFont(scaled_font(self.font()))
         self._fit_fonts()
+        self.status.setSizePolicy(_Policy.Ignored, _Policy.Preferred)
         self.status.setContentsMargins(0, 3, 0, 0)
         self.why_button = QToolButton()
         self.why_button.setText("Why is it late?")
@@ -91,8 +92,8 @@ class KeyFigures(QWidget):
 
     def _fit_fonts(self) -> None:
         is_roomy = self.width() >= _ROOMY_WIDTH
-        self._grid.setHorizontalSpacing(28 if is_roomy else 14)
+        self._grid.setHorizontalSpacing(28 if is_roomy else 10)
         for caption in self.captions:  # where room is short, a figure comes before its caption
             caption.setSizePolicy(_Policy.Preferred if is_roomy else _Policy.Ignored, _Policy.Preferred)
         for value in self.values:
-            value.setFont(scaled_font(self.font(), 1.6 if is_roomy else 1.1, bold=True))
+            value.setFont(scaled_font(self.font(), 1.6 if is_roomy else 1, bold=True))

@@ -9,6 +9,7 @@ class Line(QLabel):
     def __init__(self, text: str = "") -> None:
         super().__init__(text, textFormat=Qt.TextFormat.PlainText)
         self.colour: QColor | None = None
+        self.cut = Qt.TextElideMode.ElideRight
 
     def say(self, text: str, colour: QColor | None = None) -> None:
         if colour != self.colour:
@@ -22,5 +23,5 @@ class Line(QLabel):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setPen(self.colour or self.palette().windowText().color())
-            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width() + 1)
+            text = self.fontMetrics().elidedText(self.text(), self.cut, self.width() + 1)
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)

@@ -13,7 +13,7 @@ from ossp_engine.model.run import Run
 from ossp_engine.model.shop import Shop
 from ossp_gui.charts.inks import Inks, scaled_font
 from ossp_gui.charts.legend import Legend, paint_legend
-from ossp_gui.charts.plot_axis import Axis
+from ossp_gui.charts.plot_axis import OVERHANG, Axis
 from ossp_gui.charts.wording import with_unit
 
 
@@ -48,7 +48,7 @@ class Plot(QWidget):
         self._axes = {side: Axis(side) for side in ("left", "bottom")}
         for axis in self._axes.values():
             axis.setStyle(tickFont=scaled_font(self.font()), tickLength=3, tickTextOffset=2, textFillLimits=[(0, 2)])
-            axis.setStyle(hideOverlappingLabels=10)
+            axis.setStyle(hideOverlappingLabels=OVERHANG)
         self.canvas = pg.PlotWidget(axisItems=self._axes, enableMenu=False)
         self.canvas.setAccessibleName(name)
         self.canvas.setMinimumSize(60, 50)
@@ -56,7 +56,7 @@ class Plot(QWidget):
         self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.canvas.viewport().installEventFilter(self)
         self.canvas.plotItem.hideButtons()
-        self.canvas.plotItem.layout.setContentsMargins(4, 6, 10, 3)
+        self.canvas.plotItem.layout.setContentsMargins(4, 6, OVERHANG, 3)
         self.box = self.canvas.plotItem.vb
         self.box.disableAutoRange()
         self.box.setLimits(xMin=-1e24, xMax=1e24, yMin=-1e24, yMax=1e24, minXRange=1e-4, minYRange=1e-4)

@@ -14,6 +14,7 @@ from ossp_gui.charts.time_axis import one_line_ticks, round_step
 
 _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 _MOST_TICKS = 12
+OVERHANG = 10  # pixels by which a label may pass the end of its axis
 
 
 class Axis(pg.AxisItem):
@@ -25,7 +26,7 @@ class Axis(pg.AxisItem):
     _title: tuple[str, QColor] | None = None
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        self._labels = self._choose_ticks(low, high, size) if high > low else {}
+        self._labels = self._choose_ticks(low, high, size) if high > low and size > 0 else {}
         return [(high - low, list(self._labels))]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
@@ -53,21 +54,30 @@ class Axis(pg.AxisItem):
             self.fit_label(*self._title)
 
     def _choose_ticks(self, low: float, high: float, size: float) -> dict[float, str]:
-        """The finest step that leaves air round the labels, but two ticks at least, to give a scale."""
-        metrics, finer = QFontMetrics(self.style["tickFont"]), dict[float, str]()
-        step = max(self.least_step, (high - low) / _MOST_TICKS)
-        for labels in self._ever_coarser(low if self.is_signed else max(0, low), high, step):
+        """The finest step that leaves air round the labels; failing that, the two outermost ticks, or else one."""
+        step, scale, finer = max(self.least_step, (high - low) / _MOST_TICKS), size / (high - low), dict[float, str]()
+        for found in self._ever_coarser(low if self.is_signed else max(0, low), high, step):
+            labels = {
+                at: text for at, text in found.items() if self._extent(text) / 2 <= (high - at) * scale + OVERHANG
+            }
             if len(labels) < 2:
                 break
-            first, second, *_ = labels
-            needed = metrics.height()
-            if self.orientation == "bottom":
-                needed = max(map(metrics.horizontalAdvance, labels.values()))
-            if (second - first) / (high - low) * size - needed >= 0.6 * metrics.height():
+            if self._air(labels, scale) >= 0.6:
                 return labels
             finer = labels
-        ticks = list((finer or labels).items())
-        return dict(ticks[:: max(1, len(ticks) - 1)])
+        ticks = list(finer.items())
+        ends = dict(ticks[:1] + ticks[-1:])
+        return ends if ends and self._air(ends, scale) >= 0.2 else labels or dict(ticks[:1])
+
+    def _air(self, labels: dict[float, str], scale: float) -> float:
+        """The gap between labels, in heights of a line."""
+        first, second, *_ = labels
+        gap = (second - first) * scale - max(map(self._extent, labels.values()))
+        return gap / QFontMetrics(self.style["tickFont"]).height()
+
+    def _extent(self, text: str) -> int:
+        metrics = QFontMetrics(self.style["tickFont"])
+        return metrics.horizontalAdvance(text) if self.orientation == "bottom" else metrics.height()
 
     def _ever_coarser(self, low: float, high: float, step: float) -> Iterator[dict[float, str]]:
         with suppress(OverflowError):  # numbers stand in for dates past the year 9999

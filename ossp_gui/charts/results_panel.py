@@ -9,7 +9,6 @@ import numpy as np
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QSplitter, QStackedLayout, QStackedWidget, QVBoxLayout, QWidget
 
-from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import BY_HAND, Run, balanced_index
 from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_gui.charts.card import Card
@@ -21,7 +20,7 @@ from ossp_gui.charts.pictures import plots_picture, save_picture
 from ossp_gui.charts.plan_card import PlanCard
 from ossp_gui.charts.progress_plots import FitnessPlot
 from ossp_gui.charts.timeline import Timeline
-from ossp_gui.charts.trade_off import TradeOffPlot
+from ossp_gui.charts.trade_off import TradeOffPlot, nearest_index
 from ossp_gui.charts.why_panel import WhyPanel
 from ossp_gui.selection import Selection
 
@@ -194,8 +193,7 @@ class ResultsPanel(QWidget):
     def _show_job(self, timeline: Timeline, job: int | None, machine: int | None) -> None:
         self.plan.show_timeline(timeline, job, machine)
         is_asked = self._below.currentWidget() is self.why
-        self.plan.gantt.chain = self.why.explain(timeline.plan, job) if is_asked else []
-        self.plan.gantt.viewport().update()
+        self.plan.gantt.show_chain(self.why.explain(timeline.plan, job) if is_asked else [])
 
     def _forget_zoom(self, run: Run | None, live: bool) -> None:
         """The plots' zoom belongs to one run. The Gantt chart's outlasts solving again, but not another shop."""
@@ -251,7 +249,7 @@ class ResultsPanel(QWidget):
 
     def _index_in(self, run: Run) -> int:
         if self._live_pick and self._holds_live_pick(run):
-            return _nearest_index(run.plans, self._live_pick.plan)
+            return nearest_index(run.plans, self._live_pick.plan)
         return balanced_index(run.plans) if run.chosen is None else run.chosen
 
     def _choose(self, index: int) -> None:
@@ -301,18 +299,6 @@ class ResultsPanel(QWidget):
             )
             # An old plan may hold a job that the shop has lost, which the selection cannot name.
             self._show_job(self._timeline, job, machine)
-
-
-def _nearest_index(plans: Sequence[Plan], picked: Plan) -> int:
-    """A plan that is as good in both goals comes before one that is merely near."""
-    width = plans[-1].makespan - plans[0].makespan or 1
-    height = plans[0].tardiness - plans[-1].tardiness or 1
-
-    def distance(index: int) -> tuple[bool, float]:
-        x, y = (plans[index].makespan - picked.makespan) / width, (plans[index].tardiness - picked.tardiness) / height
-        return max(x, y) > 0, x * x + y * y
-
-    return min(range(len(plans)), key=distance)
 
 
 def _namesake(index: int | None, source: Sequence[Job | Machine], target: Sequence[Job | Machine]) -> int | None:

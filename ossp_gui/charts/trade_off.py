@@ -1,10 +1,13 @@
 """The front: each point is a plan, and a click or the arrow keys pick one."""
 
+from collections.abc import Sequence
+
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from ossp_engine.model.clock import format_moment
+from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Run, balanced_index
 from ossp_gui import theme
 from ossp_gui.charts import marks
@@ -14,6 +17,18 @@ from ossp_gui.charts.plot import Curve, Plot, padded
 from ossp_gui.charts.wording import duration, tooltip
 
 _REACH = 30
+
+
+def nearest_index(plans: Sequence[Plan], picked: Plan) -> int:
+    """A plan that is as good in both goals comes before one that is merely near."""
+    width = plans[-1].makespan - plans[0].makespan or 1
+    height = plans[0].tardiness - plans[-1].tardiness or 1
+
+    def distance(index: int) -> tuple[bool, float]:
+        x, y = (plans[index].makespan - picked.makespan) / width, (plans[index].tardiness - picked.tardiness) / height
+        return max(x, y) > 0, x * x + y * y
+
+    return min(range(len(plans)), key=distance)
 
 
 class TradeOffPlot(Plot):

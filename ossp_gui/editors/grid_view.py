@@ -31,7 +31,7 @@ class GridView(QTableView):
         self._numbers.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self._numbers.setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.cells.modelReset.connect(self._fit_anew)
-        self.cells.dataChanged.connect(self._fit)
+        self.cells.dataChanged.connect(lambda first, last: self._fit(range(first.row(), last.row() + 1)))
         document.replaced.connect(self._needed.clear)
         self.horizontalScrollBar().valueChanged.connect(self._fit_row_header)
 
@@ -47,7 +47,7 @@ class GridView(QTableView):
         self._needed.clear()
         self._fit()
 
-    def _fit(self) -> None:
+    def _fit(self, changed: range = range(0)) -> None:
         """A column is resized only when its content outgrows it, so widths set by hand stay."""
         if not self.isVisible():
             return
@@ -61,6 +61,8 @@ class GridView(QTableView):
         is_fresh = len(self._needed) != len(sheet.columns)
         if is_fresh:
             self._needed[:] = [0] * len(sheet.columns)
+        elif 0 < len(changed) < len(rows):
+            rows = changed
         for index, column in enumerate(sheet.columns):
             titles = max(
                 bold.horizontalAdvance(column.note), *map(metrics.horizontalAdvance, title_lines(column.title))

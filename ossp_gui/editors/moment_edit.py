@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDateTimeEdit, QDoubleSpinBox, QHBoxLayout, QWidge
 from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
 from ossp_engine.model.limits import MAX_HORIZON
 from ossp_engine.model.units import DECIMALS, round_number
+from ossp_gui.editors.number_box import NumberBox
 
 _LAST_DATE = datetime(9999, 12, 30)
 
@@ -48,7 +49,7 @@ class MomentEdit(QWidget):
         self._clock = clock
         self.field: WallClockEdit | QDoubleSpinBox
         if clock is None:
-            self.field = QDoubleSpinBox(decimals=DECIMALS, maximum=MAX_HORIZON)
+            self.field = NumberBox(decimals=DECIMALS, maximum=MAX_HORIZON)
             self.field.valueChanged.connect(self.changed)
         else:
             seconds = ":ss" * (SECONDS_PER_UNIT[clock.unit] == 1)

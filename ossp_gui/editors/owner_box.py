@@ -17,7 +17,7 @@ class OwnerBox(QComboBox):
         self.setToolTip(f"Whose {values} to show. A dot marks the {owners} that have their own.")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.setMinimumContentsLength(12)
+        self.setMinimumContentsLength(9)
         self.activated.connect(lambda index: self.chosen.emit(index - 1 if index else None))
 
     def list_owners(self, owners: Iterable[tuple[str, bool]], shown: int | None) -> None:

@@ -58,19 +58,24 @@ class Page(QWidget):
         self.grid.attempt(lambda grid: edit())
 
     def add_button(self, text: str, tip: str, edit: Callable[[], None]) -> QAction:
-        action = self.buttons.addAction(text)
-        action.setToolTip(tip)
+        action = self._add_action(text, tip)
         action.triggered.connect(lambda: self.attempt(edit))
-        if button := self.buttons.widgetForAction(action):
-            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         return action
 
     def add_menu(self, text: str, tip: str, menu: QMenu) -> None:
-        button = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        button.setText(text)
-        button.setToolTip(tip)
-        button.setMenu(menu)
-        self.buttons.addWidget(button)
+        """An action and not a widget, so that a row too narrow for it still lists it under its arrow."""
+        action = self._add_action(text, tip)
+        action.triggered.connect(lambda: menu.popup(self.buttons.mapToGlobal(self.buttons.rect().bottomRight())))
+        if isinstance(button := self.buttons.widgetForAction(action), QToolButton):
+            button.setMenu(menu)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+
+    def _add_action(self, text: str, tip: str) -> QAction:
+        action = self.buttons.addAction(text)
+        action.setToolTip(tip)
+        if button := self.buttons.widgetForAction(action):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        return action
 
     def show_sheet(self, sheet: Sheet) -> None:
         """Unless a cell that is being typed cannot be read."""

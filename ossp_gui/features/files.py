@@ -12,6 +12,7 @@ from ossp_engine import InputError
 from ossp_engine.files.examples import example_names, read_example
 from ossp_engine.files.source import SHOP_SUFFIXES, TABLE_SUFFIXES
 from ossp_gui.dialogs.messages import ask, warn
+from ossp_gui.dialogs.targets import ask_for_target
 from ossp_gui.document import UNTITLED, blank_project
 from ossp_gui.features.opening import open_project
 from ossp_gui.recovery_file import changed_at
@@ -106,16 +107,7 @@ class Files(QObject):
         return Path(re.sub(r'[<>:"/\\|?*]', " ", self._document.title)).stem
 
     def choose_target(self, title: str, suggestion: Path | str, kinds: str, suffixes: tuple[str, ...]) -> Path | None:
-        """Ask where to write. A name with none of the suffixes gets that of the chosen kind."""
-        name, kind = QFileDialog.getSaveFileName(self._window, title, str(self.folder / suggestion), kinds)
-        if not name:
-            return None
-        path = Path(name)
-        if path.suffix.lower() not in suffixes:
-            path = path.with_name(path.name + next((suffix for suffix in suffixes if suffix in kind), suffixes[0]))
-            if path.exists() and not ask(self._window, title, f"{path.name} already exists.", "Replace"):
-                return None
-        return path
+        return ask_for_target(self._window, title, self.folder / suggestion, kinds, suffixes)
 
     def may_discard(self) -> bool:
         """Whether the document may be closed, after offering to save its changes."""

@@ -36,7 +36,7 @@ class Runs(QObject):
         self.box.setToolTip("Every run is kept and saved with the shop. Choose the one to show.")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.box.setMinimumWidth(min(480, window.screen().availableSize().width() // 3))
-        window.statusBar().addPermanentWidget(QLabel("Run"))
+        window.statusBar().addPermanentWidget(QLabel("Run", indent=12))
         window.statusBar().addPermanentWidget(self.box)
         menu = window.menus["Plan"]
         menu.addSeparator()

@@ -41,7 +41,7 @@ class Solving(QObject):
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.button.clicked.connect(self._toggle)
         gap = QWidget()
-        gap.setFixedWidth(12)
+        gap.setFixedWidth(8)
         toolbar.addWidget(gap)
         toolbar.addWidget(self.button)
         self._preparations = 0
@@ -114,7 +114,7 @@ class Solving(QObject):
         self.button.setIcon(icon("stop" if is_running else "solve", ink))
         self.button.setStyleSheet(
             f"QPushButton {{ background: {colour.name()}; color: {ink.name()}; font-weight: bold; border: none;"
-            " border-radius: 4px; padding: 6px 10px; min-width: 104px }"
+            " border-radius: 4px; padding: 6px 10px; min-width: 96px }"
             f"QPushButton:hover, QPushButton:focus {{ background: {colour.darker(118).name()} }}"
         )
 

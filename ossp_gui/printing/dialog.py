@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QFileDialog,
     QFormLayout,
     QGridLayout,
     QHBoxLayout,
@@ -29,6 +28,7 @@ from ossp_gui import preferences
 from ossp_gui.charts.timeline import Timeline
 from ossp_gui.dialogs.messages import ask, tell, warn
 from ossp_gui.dialogs.sizing import fit_to_screen
+from ossp_gui.dialogs.targets import ask_for_target
 from ossp_gui.printing import output
 from ossp_gui.printing.gantt_pages import gantt_pages
 from ossp_gui.printing.lists import Span, dispatch_pages, route_pages
@@ -157,14 +157,8 @@ class PrintDialog(QDialog):
         return "No work is planned in this time." if begin < end else "“Until” must be after “From”."
 
     def _save_pdf(self) -> None:
-        name, _ = QFileDialog.getSaveFileName(self, "Save as PDF", str(self._path), "PDF files (*.pdf)")
-        if not name:
+        if not (path := ask_for_target(self, "Save as PDF", self._path, "PDF files (*.pdf)", (".pdf",))):
             return
-        path = Path(name)
-        if path.suffix.lower() != ".pdf":
-            path = path.with_name(f"{path.name}.pdf")
-            if path.exists() and not ask(self, "Save as PDF", f"{path.name} already exists.", "Replace"):
-                return
         count = len(self.printout.pages)
         try:
             if self._with_progress(count, partial(output.save_pdf, self.printout, self._paper, path)):

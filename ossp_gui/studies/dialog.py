@@ -1,6 +1,5 @@
 """The frame of every study: its form and estimate, then progress, then the result."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer
@@ -9,7 +8,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QFileDialog,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -27,6 +25,7 @@ from ossp_engine.studies.running import Study, run_study
 from ossp_gui import theme
 from ossp_gui.dialogs.messages import ask, warn
 from ossp_gui.dialogs.sizing import fit_to_screen
+from ossp_gui.dialogs.targets import ask_for_target
 from ossp_gui.editors.cell_kinds import local_mark
 from ossp_gui.studies.forms import StudyForm, TaguchiForm
 from ossp_gui.studies.result_view import ResultView
@@ -190,14 +189,8 @@ class StudyDialog(QDialog):
 
     def _export(self) -> None:
         suggestion = self._window.files.folder / f"{self.form.title.partition(':')[0]}.csv"
-        name, _ = QFileDialog.getSaveFileName(self, "Export the study", str(suggestion), "CSV files (*.csv)")
-        if not name:
+        if not (path := ask_for_target(self, "Export the study", suggestion, "CSV files (*.csv)", (".csv",))):
             return
-        path = Path(name)
-        if path.suffix.lower() != ".csv":
-            path = path.with_name(f"{path.name}.csv")
-            if path.exists() and not ask(self, "Export the study", f"{path.name} already exists.", "Replace"):
-                return
         try:
             write_csv(path, self.outcome, local_mark())
         except InputError as error:

@@ -1,7 +1,8 @@
 from datetime import datetime
+from itertools import pairwise
 
 import pytest
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QFont, QFontMetrics
 
 from ossp_engine import Clock
 from ossp_gui.charts.plot_axis import Axis
@@ -24,8 +25,11 @@ class TestTicks:
         assert labels(0, 9000, 800, clock=MONDAY)[1080] == "Tue 2 Mar"
 
     @pytest.mark.parametrize("span", [3, 47, 900, 20_000, 1e6, 1e11])
-    def test_a_narrow_axis_still_has_two_ticks(self, span):
-        assert len(labels(4980, 4980 + span, 90, clock=MONDAY)) == 2
+    def test_a_narrow_axis_has_a_tick_and_no_labels_that_touch(self, span):
+        found = labels(4980, 4980 + span, 90, clock=MONDAY)
+        assert found
+        for (left, first), (right, second) in pairwise(found.items()):
+            assert (right - left) / span * 90 > QFontMetrics(QFont()).horizontalAdvance(first + second) / 2
 
     def test_only_a_signed_axis_goes_below_zero(self):
         assert min(labels(-25, 100, 600)) == 0

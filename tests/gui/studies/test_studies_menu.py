@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from ossp_engine.studies.generator import random_shop
+from ossp_gui.charts.pictures import plots_picture, save_picture
 
 
 def choose(menu, *path):
@@ -32,7 +33,7 @@ def finish(planner, dialog):
     planner.qtbot.waitUntil(lambda: not dialog.is_running, timeout=180_000)
 
 
-def test_tuning_refuses_a_bad_level_and_applies_the_best(planner):
+def test_tuning_refuses_a_bad_level_and_applies_the_best(planner, tmp_path):
     options = planner.window.solving.options
     options.set_settings("mopsa", {"seed": 9})
     dialog = open_study(planner, "Tune MOPSA")
@@ -47,6 +48,8 @@ def test_tuning_refuses_a_bad_level_and_applies_the_best(planner):
     finish(planner, dialog)
     name, points = next(iter(dialog.view.plot.chart.series.items()))
     assert name in dialog.view.plot.tip_at(dialog.view.plot.position_of(*points[0]))
+    save_picture(plots_picture(dialog.view.plot), tmp_path / "effects.svg")
+    assert "Level of each factor" in (tmp_path / "effects.svg").read_text("utf-8")
     click(dialog.apply_button)
     arguments = options.arguments()
     assert (arguments["solver"], arguments["seed"], arguments["settings"]["cooling"]) == ("mopsa", 9, 0.99)
