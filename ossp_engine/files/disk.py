@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -41,7 +42,7 @@ def write_bytes(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):  # there may be no old file, and some network drives have no permissions
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _replace(temporary, target)
         with suppress(OSError):  # Windows cannot open a folder
             _sync_folder(target.parent)
 
@@ -72,6 +73,16 @@ def _file_beside(path: Path) -> Iterator[tuple[Path, Path]]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """On Windows a virus scanner or the search index holds a new file for a moment, and it cannot be moved."""
+    for pause in (0.02, 0.1, 0.4):
+        with suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(pause)
+    temporary.replace(target)
 
 
 def _sync_folder(folder: Path) -> None:

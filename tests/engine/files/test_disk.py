@@ -32,6 +32,18 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(old, monkeypatch, s
     assert list(old.parent.iterdir()) == [old]
 
 
+def test_a_file_that_is_held_for_a_moment_is_still_replaced(old, monkeypatch):
+    replace = os.replace
+
+    def fail_once(*_):
+        monkeypatch.setattr(os, "replace", replace)
+        raise PermissionError
+
+    monkeypatch.setattr(os, "replace", fail_once)
+    write(old, SHOP)
+    assert read(old).shop == SHOP
+
+
 def test_a_read_only_file_is_not_replaced(old):
     old.chmod(0o444)
     with pytest.raises(InputError, match="read-only"):
