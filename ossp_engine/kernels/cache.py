@@ -4,8 +4,10 @@ import hashlib
 import os
 import platform
 import re
+import secrets
 import sys
 import tempfile
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -22,7 +24,11 @@ def cache_root() -> Path:
     root = Path(os.environ.get("OSSP_CACHE_DIR") or platformdirs.user_cache_dir("ossp-planner", False)) / "kernels"
     try:
         root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
+        # Not tempfile: on Windows it tries names almost for ever in a folder that denies access.
+        trial = root / f"trial-{secrets.token_hex(6)}"
+        trial.touch()
+        with suppress(OSError):  # a virus scanner may be holding it
+            trial.unlink()
     except OSError:
         return Path(_scratch_folder().name) / "kernels"
     return root

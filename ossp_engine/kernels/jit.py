@@ -6,6 +6,7 @@ switched off, which would otherwise dominate the inner loops.
 
 from collections.abc import Callable
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
@@ -43,19 +44,32 @@ def kernel(function: Function) -> Function:
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = callers_locators
     if not numba.config.DISABLE_JIT:
-        dispatcher.compile(signature)
+        try:
+            dispatcher.compile(signature)
+        except (EOFError, UnpicklingError):  # a power cut can leave a cached file empty or cut short
+            dispatcher.recompile()  # which empties the cache
+            dispatcher.compile(signature)
         dispatcher.disable_compile()
     return cast(Function, dispatcher)
 
 
 def subroutine(function: Function) -> Function:
     """A function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _callee(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """A subroutine of an inner loop, where passing a tuple of arrays would cost more than the work."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _callee(function, forceinline=True)
+
+
+def _callee(function: Function, *, forceinline: bool) -> Function:
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        # numba takes each constant argument for a type of its own, and would compile the function again for it.
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, keywords: template(tuple(map(types.unliteral, args)), keywords)
+    return cast(Function, dispatcher)
 
 
 def _numba_type(hint: Any) -> Any:
