@@ -24,7 +24,8 @@ UNFINISHED = "unfinished-install.txt"
 LAUNCHER_HELP = """
 from a checkout also:
   python main.py [FILE]              open the window
-  python main.py test [PYTEST ARGS]  run the tests"""
+  python main.py test [PYTEST ARGS]  run the tests
+  python main.py build               build the portable folder, which needs no Python"""
 
 _COMPARISONS = {
     ">=": operator.ge,
@@ -38,13 +39,15 @@ _COMPARISONS = {
 
 def main(arguments: "list[str]") -> int:  # A syntax error here means Python 2: run python3 main.py
     require_python()
-    python = prepare(*(["test"] if arguments[:1] == ["test"] else []))
+    python = prepare(*(word for word in arguments[:1] if word in ("test", "build")))  # each has an extra of its name
     if python != sys.executable:
         return hand_over([python, str(ROOT / "main.py"), *arguments])
     if str(ROOT) not in sys.path:
         sys.path.insert(0, str(ROOT))
     if arguments[:1] == ["test"]:
         return run_tests(arguments[1:])
+    if arguments[:1] == ["build"]:
+        return hand_over([python, str(ROOT / ".packaging" / "build_portable.py"), *arguments[1:]])
     if opens_window(arguments):
         from ossp_gui.app import main as window
 
@@ -84,6 +87,8 @@ def run_tests(arguments: "list[str]") -> int:
     from ossp_gui.display import require_display
 
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    if sys.platform == "win32":  # Offscreen, Qt does not look for the system's fonts there.
+        os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars(r"%SystemRoot%\Fonts"))
     os.environ.setdefault("PYTEST_XDIST_AUTO_NUM_WORKERS", "2")
     os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", str(ROOT / ".hypothesis"))
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))

@@ -3,12 +3,12 @@
 import ctypes
 import os
 import socket
-import subprocess
 import sys
 import threading
 from pathlib import Path
 
 from ossp_gui.linux_libraries import require_libraries
+from ossp_gui.probes import probe
 
 _ANSWER_SECONDS = 10
 _WITHOUT_A_SCREEN = (
@@ -16,13 +16,6 @@ _WITHOUT_A_SCREEN = (
     "    python main.py solve FILE    (in a checkout)\n"
     "    ossp solve FILE              (when installed)\n"
 )
-_TRIAL_START = """
-import os
-from PySide6.QtCore import QtMsgType, qInstallMessageHandler
-from PySide6.QtGui import QGuiApplication
-qInstallMessageHandler(lambda kind, *_: kind == QtMsgType.QtFatalMsg and os._exit(1))
-os._exit(0 if QGuiApplication([]).screens() else 1)
-"""
 
 
 def require_display() -> None:
@@ -88,6 +81,5 @@ def _wayland_problem() -> str:
 
 def _trial_problem(platform: str) -> str:
     """The rarer platforms fail in too many ways to foresee, so another process tries them first."""
-    environment = {**os.environ, "QT_QPA_PLATFORM": platform}
-    trial = subprocess.run([sys.executable, "-c", _TRIAL_START], env=environment, capture_output=True, check=False)
-    return f"Qt cannot start the platform {platform!r}, which QT_QPA_PLATFORM asks for" if trial.returncode else ""
+    status = probe("screen", environment={**os.environ, "QT_QPA_PLATFORM": platform})
+    return f"Qt cannot start the platform {platform!r}, which QT_QPA_PLATFORM asks for" if status else ""

@@ -7,7 +7,6 @@ from types import ModuleType
 
 from ossp_engine import InputError, NoPlanError, __version__
 from ossp_engine.cli import benchmark, check, console, convert, generate, model, solve, study, template
-from ossp_engine.solvers.compiling import CHILD_FLAG, compile_here
 
 COMMANDS: dict[str, ModuleType] = {
     "solve": solve,
@@ -26,9 +25,6 @@ _INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    if len(words) == 2 and words[0] == CHILD_FLAG:
-        compile_here(words[1])
-        return 0
     console.prepare()
     try:
         return _run(words)

@@ -13,7 +13,7 @@ from threading import Event, Lock
 
 from ossp_engine.kernels.cache import cache_folder, cache_root
 
-CHILD_FLAG = "--compile-kernel"
+CHILD_FLAG = "--compile-kernel"  # how the portable build, which has no Python to start, asks itself
 
 _DONE = "compiled"
 _POLL_SECONDS = 0.05

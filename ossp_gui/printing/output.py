@@ -1,7 +1,6 @@
 """Sends pages to a PDF file or a printer."""
 
 import subprocess
-import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,17 +10,11 @@ from PySide6.QtGui import QPagedPaintDevice, QPageLayout, QPageSize, QPainter, Q
 from ossp_engine import InputError
 from ossp_engine.files import disk
 from ossp_gui.printing.page import DOTS_PER_INCH, Printout
+from ossp_gui.probes import NO_PRINTER, probe
 
 GoOn = Callable[[int], bool]  # hears how many pages are done, and says whether to continue
 
 _PATIENCE_SECONDS = 8
-_NO_PRINTER = 3
-_PRINTER_SEARCH = f"""
-from PySide6.QtCore import QCoreApplication
-from PySide6.QtPrintSupport import QPrinterInfo
-application = QCoreApplication([])
-raise SystemExit(0 if QPrinterInfo.availablePrinterNames() else {_NO_PRINTER})
-"""
 
 
 def save_pdf(printout: Printout, paper: QPageSize, path: Path, go_on: GoOn) -> bool:
@@ -78,11 +71,10 @@ def print_pages(
 
 def printer_trouble() -> str:
     """Why nothing can be printed, if so. Another process asks: a silent print server would freeze this one."""
-    command = [sys.executable, "-c", _PRINTER_SEARCH]
     try:
-        status = subprocess.run(command, capture_output=True, timeout=_PATIENCE_SECONDS, check=False).returncode
+        status = probe("printer", seconds=_PATIENCE_SECONDS)
     except subprocess.TimeoutExpired:
         return "The printing system does not answer."
     except OSError as error:
         return f"The printing system cannot be asked: {error.strerror}."
-    return {0: "", _NO_PRINTER: "No printer is installed."}.get(status, "The printing system does not work.")
+    return {0: "", NO_PRINTER: "No printer is installed."}.get(status, "The printing system does not work.")

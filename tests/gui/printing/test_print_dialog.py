@@ -6,6 +6,7 @@ from PySide6.QtCore import QDate, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 
 from ossp_engine import Project, Run
+from ossp_gui import probes
 from ossp_gui.printing import output
 
 
@@ -77,7 +78,7 @@ def test_cancelling_keeps_the_file(dialog, target):
     ("search", "words"), [("raise SystemExit(3)", "No printer"), ("import time; time.sleep(60)", "does not answer")]
 )
 def test_missing_printers_point_to_pdf(dialog, planner, monkeypatch, qtbot, search, words):
-    monkeypatch.setattr(output, "_PRINTER_SEARCH", search)
+    monkeypatch.setitem(probes.SCRIPTS, "printer", search)
     monkeypatch.setattr(output, "_PATIENCE_SECONDS", 0.2 if "sleep" in search else 60)
     planner.answers.append("OK")
     planner.click(dialog.print_button)
