@@ -38,14 +38,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(words: list[str]) -> int:
     try:
-        arguments = _parser().parse_args(words)
+        arguments = build_parser().parse_args(words)
     except SystemExit as request:  # argparse has printed the help, the version or a usage error
         console.flush()
         return int(request.code or 0)
     return COMMANDS[arguments.command].run(arguments)
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
     # No abbreviations: a new flag would change what an old script means.
     parser = argparse.ArgumentParser(
         prog="ossp",

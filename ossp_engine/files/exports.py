@@ -13,7 +13,6 @@ from ossp_engine.model.edits import blank_shop
 from ossp_engine.model.problems import InputError
 from ossp_engine.model.run import Project
 from ossp_engine.model.shop import Shop
-from ossp_engine.model.validation import shape_problems
 
 _OUT_OF_DATE = "The plan was made before the shop was last edited."
 
@@ -32,7 +31,6 @@ def as_workbook(project: Project) -> Export:
     """The last run's chosen plan, if there is one, then the shop."""
     from ossp_engine.files.workbook.xlsx import legal_titles, xlsx_bytes  # its library would slow every start
 
-    _require_shape(project.shop)
     of_shop = shop_tables(project.shop)
     of_plan: list[Table] = []
     if project.runs:
@@ -49,7 +47,6 @@ def as_workbook(project: Project) -> Export:
 
 def as_csv(project: Project, decimal_mark: str) -> Export:
     """The operations of the last run's chosen plan; without a run, the shop's matrix."""
-    _require_shape(project.shop)
     if project.runs:
         rows = operations_table(project.runs[-1].plan).rows
         notices = [*_plans_left_out(project), "The CSV file holds the plan's operations, and not the shop."]
@@ -58,11 +55,6 @@ def as_csv(project: Project, decimal_mark: str) -> Export:
         rules = [column for column in columns[-3:] if any(value is not None for value in column[1:])]
         rows, notices = list(zip(*columns[:-3], *rules, strict=True)), list(_rules_left_out(project.shop))
     return Export(csv_bytes(([_csv_cell(value) for value in row] for row in rows), decimal_mark), notices)
-
-
-def _require_shape(shop: Shop) -> None:
-    if faults := shape_problems(shop):
-        raise InputError(f"Cannot be written: {faults[0].message}")
 
 
 def _csv_cell(value: Value) -> Cell:

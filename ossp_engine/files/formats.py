@@ -11,9 +11,11 @@ from ossp_engine.files.exports import Export, as_csv, as_workbook
 from ossp_engine.files.options import ReadOptions
 from ossp_engine.files.shop_file import shop_file_bytes
 from ossp_engine.files.source import Source
+from ossp_engine.model.freezing import require_kind
 from ossp_engine.model.problems import InputError
 from ossp_engine.model.run import Project, Run
 from ossp_engine.model.shop import Shop
+from ossp_engine.model.validation import shape_problems
 
 Writer = Callable[[Project, str], Export]  # given the decimal mark for CSV
 
@@ -44,7 +46,10 @@ def write(path: str | os.PathLike[str], content: Shop | Run | Project, *, decima
     with naming(path) as file:
         if decimal_mark not in (".", ","):
             raise InputError(f"The decimal mark must be a point or a comma, not {decimal_mark!r}.")
-        data, notices = _writer(file)(_as_project(content), decimal_mark)
+        writer, project = _writer(file), _as_project(content)
+        if faults := shape_problems(project.shop):
+            raise InputError(f"Cannot be written: {faults[0].message}")
+        data, notices = writer(project, decimal_mark)
         disk.write_bytes(file, data)
     return list(notices)
 
@@ -65,8 +70,7 @@ def _writer(file: Path) -> Writer:
 def _as_project(content: Shop | Run | Project) -> Project:
     if isinstance(content, Shop):
         return Project(content)
-    if not isinstance(content, Run | Project):
-        raise TypeError(f"A Shop, a Run or a Project can be written, not a {type(content).__name__}.")
+    require_kind("What is written", content, Shop, Run, Project)
     if not all(run.plans for run in (content.runs if isinstance(content, Project) else [content])):
         raise InputError("Cannot be written: a run holds no plan.")
     return content if isinstance(content, Project) else Project(content.shop, (content,))

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from numbers import Integral
 
 from ossp_engine.model.clock import SECONDS_PER_UNIT
+from ossp_engine.model.freezing import require_kind, set_fields
 from ossp_engine.model.problems import InputError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
@@ -35,6 +37,11 @@ class ReadOptions:
     unit: str | None = None
 
     def __post_init__(self) -> None:
+        sheet, columns = None if self.sheet is None else str(self.sheet), self.columns or {}
+        set_fields(self, sheet=sheet, columns={str(name): role for name, role in dict(columns).items()})
+        for name, kind in (("instance", Integral), ("header", Integral), ("start", datetime), ("separator", str)):
+            if getattr(self, name) is not None:
+                require_kind(f"The option {name}", getattr(self, name), kind)
         for name, choices in (("decimal", DECIMAL_MARKS), ("date_order", DATE_ORDERS), ("unit", SECONDS_PER_UNIT)):
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"The option {name} must be one of {', '.join(choices)}.")

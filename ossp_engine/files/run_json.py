@@ -45,6 +45,7 @@ def read_run(record: Record, shop: Shop) -> Run:
         facts=_labelled(record, "facts", allows_text=True),
         trace=tuple(Sample(*row) for row in _rows(record, "trace", Sample._fields, required=2)),
         population=tuple(Member(*row) for row in _rows(record, "population", Member._fields, required=3)),
+        is_from_file=True,
     )
 
 

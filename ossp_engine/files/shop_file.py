@@ -15,7 +15,7 @@ from ossp_engine.model.checker import check
 from ossp_engine.model.problems import InputError, summarise
 from ossp_engine.model.run import Project, Run
 from ossp_engine.model.shop import Shop
-from ossp_engine.model.validation import find_problems, shape_problems
+from ossp_engine.model.validation import find_problems
 
 FORMAT = "ossp-shop"
 VERSION = 1
@@ -39,8 +39,6 @@ def read_shop_file(data: bytes, options: ReadOptions) -> Project:
 
 
 def shop_file_bytes(project: Project) -> bytes:
-    if faults := shape_problems(project.shop):
-        raise InputError(f"Cannot be written: {faults[0].message}")
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     if any(problem.is_error for problem in find_problems(project.shop)):
         document["draft"] = True

@@ -3,17 +3,22 @@
 from collections.abc import Iterator
 from itertools import pairwise
 from math import isclose
+from operator import itemgetter
 
 from ossp_engine.model.clock import format_moment
-from ossp_engine.model.plan import Plan, Visit, figures, routes_in_ticks
+from ossp_engine.model.freezing import require_kind
+from ossp_engine.model.plan import Plan, Visit, figures, misfit, routes_in_ticks
 from ossp_engine.model.run import Run
-from ossp_engine.model.shop import Job, Shop, transfer_time
-from ossp_engine.model.units import DECIMALS, format_number, from_ticks, to_ticks
-from ossp_engine.model.working_time import WorkingTime, working_times
+from ossp_engine.model.shop import Job, Machine, Row, Shop
+from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
+from ossp_engine.model.working_time import FOREVER, WorkingTime, working_times
+
+Turn = tuple[int, int, str]  # start and end in ticks, then the job's name
 
 
 def check(result: Plan | Run) -> list[str]:
     """Every rule that a plan or a run breaks, a sentence each. An empty list means that it is valid."""
+    require_kind("What is checked", result, Plan, Run)
     return list(_run_faults(result) if isinstance(result, Run) else _plan_faults(result))
 
 
@@ -44,43 +49,45 @@ def _run_faults(run: Run) -> Iterator[str]:
 
 def _plan_faults(plan: Plan) -> Iterator[str]:
     shop = plan.shop
-    if [len(row) for row in plan.start] != [len(shop.machines)] * len(shop.jobs):
-        yield f"The starts are not {len(shop.jobs)} jobs by {len(shop.machines)} machines."
+    if fault := misfit(shop, plan.start):
+        yield fault
         return
-    calendars = working_times(shop)
     routes = list(routes_in_ticks(shop, plan.start))
+    queues: list[list[Turn]] = [[] for _ in shop.machines]
     for job, starts, route in zip(shop.jobs, plan.start, routes, strict=True):
-        for machine, (work, start) in enumerate(zip(job.processing, starts, strict=True)):
-            if (work or start is not None) and (fault := _start_fault(shop, job, machine, start, calendars[machine])):
-                yield f"{job.name} on {shop.machines[machine].name} {fault}."
+        for machine, fault in _start_faults(shop, job, starts):
+            yield f"{job.name} on {shop.machines[machine].name} {fault}."
         yield from _route_faults(shop, job, route)
-    yield from _machine_faults(shop, routes)
+        for start, end, machine in route:
+            queues[machine].append((start, end, job.name))
+    for holder, calendar, queue in zip(shop.machines, working_times(shop), queues, strict=True):
+        yield from _machine_faults(shop, holder, calendar, queue)
     stated = {"makespan": plan.makespan, "tardiness": plan.tardiness}
     for (name, claim), value in zip(stated.items(), figures(shop, routes), strict=True):
         if not _same(claim, value):
             yield f"The {name} is {format_number(value, 6)}, but the plan says {format_number(claim, 6)}."
 
 
-def _start_fault(shop: Shop, job: Job, machine: int, start: float | None, calendar: WorkingTime) -> str | None:
-    work = job.processing[machine]
-    if start is None:
-        return "has no start"
-    if not work:
-        return "has a start but no work"
-    if not isinstance(start, int) and round(start, DECIMALS) != start:
-        return f"starts at {start}, which has more than three decimals"
-    pin = job.pinned[machine] if job.pinned else None
-    if start < max(0, job.release):
-        fault = f"before its release at {format_moment(max(0, job.release), shop.clock)}"
-    elif pin is not None and start != pin:
-        fault = f"but is pinned to {format_moment(pin, shop.clock)}"
-    elif pin is None and start < shop.now:
-        fault = f"before now, which is {format_moment(shop.now, shop.clock)}"
-    elif not calendar.allows(to_ticks(start), to_ticks(work)):
-        fault = stop_in_the_way(shop, calendar, to_ticks(start), to_ticks(work))
-    else:
-        return None
-    return f"starts at {format_moment(start, shop.clock)}, {fault}"
+def _start_faults(shop: Shop, job: Job, starts: Row) -> Iterator[tuple[int, str]]:
+    release, pins = max(0, job.release), job.pinned or [None] * len(starts)
+    for machine, (work, start, pin) in enumerate(zip(job.processing, starts, pins, strict=True)):
+        if start is None:
+            if work:
+                yield machine, "has no start"
+        elif not work:
+            yield machine, "has a start but no work"
+        elif type(start) is float and to_ticks(start) / TICKS_PER_UNIT != start:
+            yield machine, f"starts at {start}, which has more than three decimals"
+        elif start < release:
+            yield machine, f"{_starts_at(shop, start)}, before its release at {format_moment(release, shop.clock)}"
+        elif pin is not None and start != pin:
+            yield machine, f"{_starts_at(shop, start)}, but is pinned to {format_moment(pin, shop.clock)}"
+        elif pin is None and start < shop.now:
+            yield machine, f"{_starts_at(shop, start)}, before now, which is {format_moment(shop.now, shop.clock)}"
+
+
+def _starts_at(shop: Shop, start: float) -> str:
+    return f"starts at {format_moment(start, shop.clock)}"
 
 
 def stop_in_the_way(shop: Shop, calendar: WorkingTime, start: int, work: int) -> str:
@@ -92,8 +99,9 @@ def stop_in_the_way(shop: Shop, calendar: WorkingTime, start: int, work: int) ->
 
 
 def _route_faults(shop: Shop, job: Job, route: list[Visit]) -> Iterator[str]:
+    matrix = job.transfer or shop.transfer
     for (_, end, source), (start, _, target) in pairwise(route):
-        transfer = transfer_time(shop, job, source, target)
+        transfer = matrix[source][target] if matrix else 0
         if start >= end + to_ticks(transfer):
             continue
         first, second = shop.machines[source].name, shop.machines[target].name
@@ -106,16 +114,20 @@ def _route_faults(shop: Shop, job: Job, route: list[Visit]) -> Iterator[str]:
             )
 
 
-def _machine_faults(shop: Shop, routes: list[list[Visit]]) -> Iterator[str]:
-    queues: list[list[tuple[int, int, str]]] = [[] for _ in shop.machines]
-    for job, route in zip(shop.jobs, routes, strict=True):
-        for start, end, machine in route:
-            queues[machine].append((start, end, job.name))
-    for holder, queue in zip(shop.machines, queues, strict=True):
-        for (_, end, first), (start, _, second) in pairwise(sorted(queue)):
-            if start < end:
-                moment = format_moment(from_ticks(start), shop.clock)
-                yield f"{first} and {second} overlap on {holder.name} at {moment}."
+def _machine_faults(shop: Shop, machine: Machine, calendar: WorkingTime, queue: list[Turn]) -> Iterator[str]:
+    holder, busy_until, works_until = "", -FOREVER, 0
+    for start, end, job in sorted(queue, key=itemgetter(0)):
+        if start < busy_until:
+            yield f"{holder} and {job} overlap on {machine.name} at {format_moment(from_ticks(start), shop.clock)}."
+        if end > busy_until:
+            holder, busy_until = job, end
+        # Most operations end within the working span of the one before.
+        if end > works_until and start >= 0:
+            if calendar.allows(start, end - start):
+                _, works_until = next(calendar.spans(start, FOREVER))
+            else:
+                cause = stop_in_the_way(shop, calendar, start, end - start)
+                yield f"{job} on {machine.name} {_starts_at(shop, from_ticks(start))}, {cause}."
 
 
 def _same(first: float, second: float) -> bool:

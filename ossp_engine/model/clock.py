@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
+from ossp_engine.model.freezing import require_kind, set_fields
 from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -17,6 +18,9 @@ class Clock:
 
     start: datetime
     unit: str = "minute"
+
+    def __post_init__(self) -> None:
+        require_kind("A clock's start", self.start, datetime)
 
     def date_at(self, value: float) -> datetime:
         return self.start + to_ticks(value) * self._tick
@@ -39,7 +43,9 @@ class Shift:
     end: time
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "days", tuple(self.days))
+        require_kind("A shift's begin", self.begin, time)
+        require_kind("A shift's end", self.end, time)
+        set_fields(self, days=tuple(self.days))
 
 
 def shift_minutes(shift: Shift, clock: Clock) -> list[tuple[int, int]]:

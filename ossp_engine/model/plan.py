@@ -4,8 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
+from math import isfinite
 from typing import NamedTuple
 
+from ossp_engine.model.freezing import frozen_rows, plain_number, set_fields
+from ossp_engine.model.problems import InputError
 from ossp_engine.model.shop import Job, Row, Shop
 from ossp_engine.model.units import TICKS_PER_UNIT, from_ticks, to_ticks
 from ossp_engine.model.working_time import working_times
@@ -32,12 +36,15 @@ class Plan:
     tardiness: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "start", tuple(map(tuple, self.start)))
+        makespan, tardiness = plain_number(self.makespan), plain_number(self.tardiness)
+        set_fields(self, start=frozen_rows(self.start), makespan=makespan, tardiness=tardiness)
 
     @classmethod
     def from_starts(cls, shop: Shop, start: Iterable[Iterable[float | None]]) -> "Plan":
         """The plan with these starts, its figures worked out."""
-        rows = tuple(map(tuple, start))
+        rows = frozen_rows(start)
+        if fault := misfit(shop, rows):
+            raise InputError(fault)
         return cls(shop, rows, *figures(shop, list(routes_in_ticks(shop, rows))))
 
     @cached_property
@@ -52,6 +59,15 @@ class Plan:
         """`weight * makespan + (1 - weight) * tardiness`, free of rounding noise."""
         share, makespan, tardiness = (Fraction(str(value)) for value in (weight, self.makespan, self.tardiness))
         return float(share * makespan + (1 - share) * tardiness)
+
+
+def misfit(shop: Shop, start: tuple[Row, ...]) -> str | None:
+    """Why these cannot be the starts of a plan for the shop at all."""
+    if list(map(len, start)) != [len(shop.machines)] * len(shop.jobs):
+        return f"The starts are not {len(shop.jobs)} jobs by {len(shop.machines)} machines."
+    if not all(map(isfinite, filter(None, chain.from_iterable(start)))):
+        return "A start is not a number. Where there is no operation, it must be None."
+    return None
 
 
 def routes_in_ticks(shop: Shop, start: tuple[Row, ...]) -> Iterator[list[Visit]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
+from ossp_engine.model.freezing import frozen_items, require_kind, set_fields
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.shop import Shop
 
@@ -39,6 +40,7 @@ class Run:
     `status` is `optimal` only when proven, otherwise `feasible`; `bound` is a proven lower bound on the
     objective. `facts` are the solver's own figures by label, and `chosen` indexes the plan that was picked.
     While a solver works, snapshots of its run so far are reported; their `plans` may still be empty.
+    If it `is_from_file`, status and bound are the file's word: its shop may have been edited there since.
     """
 
     solver: str
@@ -55,6 +57,10 @@ class Run:
     trace: tuple[Sample, ...] = field(default=(), repr=False)
     population: tuple[Member, ...] = field(default=(), repr=False)
     notices: tuple[str, ...] = field(default=(), compare=False)
+    is_from_file: bool = field(default=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        set_fields(self, plans=frozen_items("a run's plans", self.plans, Plan))
 
     @property
     def shop(self) -> Shop:
@@ -87,7 +93,8 @@ class Project:
     notices: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "runs", tuple(self.runs))
+        require_kind("A project's shop", self.shop, Shop)
+        set_fields(self, runs=frozen_items("a project's runs", self.runs, Run))
 
 
 def balanced_index(plans: Sequence[Plan]) -> int:

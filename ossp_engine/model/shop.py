@@ -1,9 +1,10 @@
 """The shop to be planned. A shop may be half-finished: `validation.find_problems` says what is wrong."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import KW_ONLY, dataclass, field
 
 from ossp_engine.model.clock import Clock, Shift
+from ossp_engine.model.freezing import frozen_items, frozen_row, frozen_rows, plain_number, require_kind, set_fields
 
 Row = tuple[float | None, ...]
 Matrix = tuple[tuple[float, ...], ...]
@@ -27,8 +28,17 @@ class Machine:
     extra: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "stops", tuple(map(tuple, self.stops)))
-        object.__setattr__(self, "shifts", tuple(self.shifts))
+        stops = tuple(self.stops)
+        if not all(isinstance(stop, Sized) and len(stop) == 2 for stop in stops):
+            raise TypeError("Each of a machine's stops must be a pair (begin, end).")
+        set_fields(
+            self,
+            available=plain_number(self.available),
+            unavailable=plain_number(self.unavailable),
+            stops=frozen_rows(stops),
+            shifts=frozen_items("a machine's shifts", self.shifts, Shift),
+            resumable=bool(self.resumable),
+        )
 
 
 @dataclass(frozen=True)
@@ -50,10 +60,16 @@ class Job:
     extra: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        pins = () if self.pinned is None else tuple(self.pinned)
-        object.__setattr__(self, "processing", tuple(self.processing))
-        object.__setattr__(self, "transfer", _frozen_matrix(self.transfer))
-        object.__setattr__(self, "pinned", pins if any(pin is not None for pin in pins) else None)
+        pins = () if self.pinned is None else frozen_row(self.pinned)
+        set_fields(
+            self,
+            processing=frozen_row(self.processing),
+            due=plain_number(self.due),
+            release=plain_number(self.release),
+            weight=plain_number(self.weight),
+            transfer=_frozen_matrix(self.transfer),
+            pinned=pins if pins.count(None) < len(pins) else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -71,10 +87,16 @@ class Shop:
     extra: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "machines", tuple(self.machines))
-        object.__setattr__(self, "jobs", tuple(self.jobs))
-        object.__setattr__(self, "transfer", _frozen_matrix(self.transfer))
-        object.__setattr__(self, "shifts", tuple(self.shifts))
+        if self.clock is not None:
+            require_kind("A shop's clock", self.clock, Clock)
+        set_fields(
+            self,
+            machines=frozen_items("a shop's machines", self.machines, Machine),
+            jobs=frozen_items("a shop's jobs", self.jobs, Job),
+            transfer=_frozen_matrix(self.transfer),
+            shifts=frozen_items("a shop's shifts", self.shifts, Shift),
+            now=plain_number(self.now),
+        )
 
 
 def transfer_time(shop: Shop, job: Job, source: int, target: int) -> float:
@@ -87,4 +109,4 @@ def count_operations(shop: Shop) -> int:
 
 
 def _frozen_matrix(rows: Iterable[Iterable[float]] | None) -> Matrix | None:
-    return None if rows is None else tuple(map(tuple, rows)) or None
+    return None if rows is None else frozen_rows(rows) or None

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from ossp_engine.model import limits
 from ossp_engine.model.clock import DAYS, SECONDS_PER_UNIT, Shift, format_moment, shift_minutes
+from ossp_engine.model.horizon_checks import horizon_problems
 from ossp_engine.model.pin_checks import pin_problems
 from ossp_engine.model.problems import InputError, Problem, summarise
 from ossp_engine.model.shop import Job, Machine, Shop, count_operations
 from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
 from ossp_engine.model.value_checks import value_problems
 from ossp_engine.model.working_time import WorkingTime, working_times
-
-_SECONDS_PER_YEAR = 365 * 24 * 3600
 
 
 def find_problems(shop: Shop) -> list[Problem]:
@@ -28,7 +27,7 @@ def find_problems(shop: Shop) -> list[Problem]:
         problems += _stop_problems(shop)
         problems += _fit_problems(shop, calendars, {(p.job, p.machine) for p in values if p.is_error})
         if not bad_fields:
-            problems += list(_horizon_problems(shop, calendars)) or pin_problems(shop, calendars)
+            problems += list(horizon_problems(shop, calendars)) or pin_problems(shop, calendars)
     problems += _name_problems("job", shop.jobs)
     problems += _name_problems("machine", shop.machines)
     problems += _idle_problems(shop)
@@ -155,25 +154,3 @@ def _fit_problems(
                 else f"{name} never works, as its maintenance covers all of its shifts"
             )
             yield Problem(f"{job.name} on {name}: {cause}.", "processing", index, machine)
-
-
-def _horizon_problems(shop: Shop, calendars: tuple[WorkingTime, ...]) -> Iterator[Problem]:
-    """Refuses a shop in which doing one operation at a time could outrun the arithmetic or the calendar."""
-    limit, what = limits.MAX_HORIZON, f"{limits.MAX_HORIZON:,} time units"
-    if shop.clock:
-        limit = min(limit, limits.MAX_HORIZON_YEARS * _SECONDS_PER_YEAR // SECONDS_PER_UNIT[shop.clock.unit])
-        what = f"{limits.MAX_HORIZON_YEARS:,} years"
-    loads = [sum(filter(None, column)) for column in zip(*(job.processing for job in shop.jobs), strict=True)]
-    horizon = 0.0
-    for index, (load, calendar) in enumerate(zip(loads, calendars, strict=False)):
-        if calendar.period:
-            load *= calendar.period / calendar.available
-        if calendar.week:
-            load *= 2 * calendar.week / sum(end - begin for begin, end in calendar.shifts)
-        horizon += load
-        if horizon > limit:
-            name = shop.machines[index].name
-            yield Problem(
-                f"With the work and the stops of {name}, a plan could last over {what}.", "name", machine=index
-            )
-            return

@@ -6,11 +6,12 @@ Nothing is listed over a horizon, so a short cycle over a long plan costs no mem
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import gcd
 from operator import itemgetter
 
-from ossp_engine.model.clock import MINUTES_PER_DAY, SECONDS_PER_UNIT, shift_minutes
+from ossp_engine.model.clock import MINUTES_PER_DAY, SECONDS_PER_UNIT, Clock, Shift, shift_minutes
+from ossp_engine.model.limits import MAX_MACHINES
 from ossp_engine.model.shop import Machine, Shop
 from ossp_engine.model.units import TICKS_PER_UNIT, to_ticks
 
@@ -38,7 +39,7 @@ class WorkingTime:
     def of(cls, shop: Shop, machine: Machine) -> "WorkingTime":
         available, unavailable = to_ticks(machine.available or 0), to_ticks(machine.unavailable or 0)
         has_cycle = available > 0 and unavailable > 0
-        week, shifts = _weekly_spans(shop, machine)
+        week, shifts = _weekly_spans(machine.shifts or shop.shifts, shop.clock)
         return cls(
             available=available if has_cycle else 0,
             period=available + unavailable if has_cycle else 0,
@@ -183,20 +184,21 @@ def merge_spans(spans: Iterable[Span]) -> tuple[Span, ...]:
     return tuple(merged)
 
 
-def _weekly_spans(shop: Shop, machine: Machine) -> tuple[int, tuple[Span, ...]]:
-    shifts = machine.shifts or shop.shifts
-    if not shifts or shop.clock is None:
+# Most machines share their shifts, and every plan of a shop asks again.
+@lru_cache(maxsize=MAX_MACHINES)
+def _weekly_spans(shifts: tuple[Shift, ...], clock: Clock | None) -> tuple[int, tuple[Span, ...]]:
+    if not shifts or clock is None:
         return 0, ()
     week = 7 * MINUTES_PER_DAY
     spans = merge_spans(
         (begin + offset, end + offset)
         for shift in shifts
-        for begin, end in shift_minutes(shift, shop.clock)
+        for begin, end in shift_minutes(shift, clock)
         for offset in range(-2 * week, 5 * week, week)
     )
     if len(spans) <= 1:  # round the clock
         return 0, ()
-    seconds = SECONDS_PER_UNIT[shop.clock.unit]
+    seconds = SECONDS_PER_UNIT[clock.unit]
 
     def ticks(minutes: int) -> int:
         return minutes * 60 * TICKS_PER_UNIT // seconds

@@ -6,7 +6,9 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from ossp_engine.model.checker import check
-from ossp_engine.model.plan import Plan
+from ossp_engine.model.freezing import frozen_items
+from ossp_engine.model.plan import Plan, misfit
+from ossp_engine.model.problems import InputError
 from ossp_engine.model.run import Run
 from ossp_engine.solvers.bridging import gaps_to_bridge
 
@@ -17,17 +19,21 @@ _BOUND_ROUNDING = 1e-9
 _FLOAT_NOISE = 1e-12
 
 
-def plans_to_start_from(earlier: Run | Iterable[Plan]) -> tuple[Plan, ...]:
+def plans_to_start_from(earlier: Run | Plan | Iterable[Plan] | None) -> tuple[Plan, ...]:
     """A run's chosen plan comes first: it is the one to stay close to."""
-    if not isinstance(earlier, Run):
-        return tuple(earlier)
-    chosen = [earlier.plan] if earlier.plans else []
-    return (*chosen, *(plan for plan in earlier.plans if plan is not chosen[0]))
+    if isinstance(earlier, Run):
+        chosen = earlier.plan if earlier.plans else None
+        earlier = sorted(earlier.plans, key=lambda plan: plan is not chosen)
+    plans = frozen_items("start_from", [earlier] if isinstance(earlier, Plan) else earlier or (), Plan)
+    for plan in plans:
+        if fault := misfit(plan.shop, plan.start):
+            raise InputError(f"start_from: {fault}")
+    return plans
 
 
 def keep_proofs(earlier: Run, search: "Search") -> None:
-    """What was proven holds only for the same shop and the same goal."""
-    has_proof = earlier.status == "optimal" or earlier.bound is not None
+    """What was proven holds only for the same shop and the same goal, and a file's word is no proof."""
+    has_proof = not earlier.is_from_file and (earlier.status == "optimal" or earlier.bound is not None)
     if not (has_proof and earlier.plans and earlier.weight == search.weight and earlier.shop == search.instance.shop):
         return
     if check(earlier):

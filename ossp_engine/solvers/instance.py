@@ -16,6 +16,8 @@ from ossp_engine.model.shop import Matrix, Row, Shop
 from ossp_engine.model.units import TICKS_PER_UNIT, from_ticks, to_ticks
 from ossp_engine.model.working_time import Span, WorkingTime, working_times
 
+MOST_EXACT_STEPS = 1 << 50  # a float holds a tardiness of more steps only roughly
+
 
 @dataclass(frozen=True, eq=False)
 class Instance:
@@ -127,14 +129,11 @@ class Instance:
         rows = np.full((len(self.shop.jobs), len(self.shop.machines)), None, object)
         is_whole = self.grain % TICKS_PER_UNIT == 0
         rows[self.arrays.job, self.arrays.machine] = ticks // TICKS_PER_UNIT if is_whole else ticks / TICKS_PER_UNIT
-        weight_step = round(self.arrays.weight_unit * TICKS_PER_UNIT)
-        late = self.tardiness_steps(tardiness) * weight_step * self.grain / TICKS_PER_UNIT**2
-        return Plan(
-            self.shop,
-            tuple(map(tuple, rows.tolist())),
-            from_ticks(makespan * self.grain),
-            int(late) if late.is_integer() else late,
-        )
+        if (steps := self.tardiness_steps(tardiness)) > MOST_EXACT_STEPS:
+            return Plan.from_starts(self.shop, rows.tolist())
+        late = steps * to_ticks(self.arrays.weight_unit) * self.grain / TICKS_PER_UNIT**2
+        table, finish = tuple(map(tuple, rows.tolist())), from_ticks(makespan * self.grain)
+        return Plan(self.shop, table, finish, int(late) if late.is_integer() else late)
 
     def order(self, plan: Plan) -> Ints:
         """The free operations in the order of an earlier plan, matched by name; new ones come last."""

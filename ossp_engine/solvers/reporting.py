@@ -8,6 +8,7 @@ import numpy as np
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Member, Progress, Run, Sample
 from ossp_engine.solvers.archive import Schedule, thinned
+from ossp_engine.solvers.continuing import best_of
 from ossp_engine.solvers.search import Point, Search
 
 _MOST_SAMPLES = 400
@@ -107,7 +108,8 @@ class Reporter:
             item: self._plans.get(item) or search.instance.plan(item.start, item.makespan, item.tardiness)
             for item in schedules
         }
-        return tuple(self._plans.values())
+        # The kernels hold a vast tardiness only roughly, so one of these plans may yet prove to be dominated.
+        return best_of(list(self._plans.values()), search.weight)
 
 
 def _thinned_trace(trace: list[Sample]) -> list[Sample]:

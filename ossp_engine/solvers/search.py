@@ -13,7 +13,7 @@ from ossp_engine.kernels.arrays import Ints, ShopArrays
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import EQUAL_WEIGHT
 from ossp_engine.solvers.archive import Archive, Schedule
-from ossp_engine.solvers.instance import Instance
+from ossp_engine.solvers.instance import MOST_EXACT_STEPS, Instance
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -23,7 +23,6 @@ _EARLY_SECONDS = 1.0
 _EARLY_SPACING = 1.04
 _ROUNDING_NOISE = Fraction(1, 10**15)
 _NEARLY_EQUAL = 1 + 1e-9  # costs this close are compared as fractions
-_MOST_EXACT_STEPS = 1 << 50  # a float holds a tardiness of more steps only roughly
 
 
 @dataclass(eq=False, kw_only=True)
@@ -153,7 +152,7 @@ class Search:
         if best.cost(self.chart_weight) > self.bound * _NEARLY_EQUAL:
             return
         steps = self.instance.tardiness_steps(best.tardiness)
-        if steps > _MOST_EXACT_STEPS and self.weight != 1:
+        if steps > MOST_EXACT_STEPS and self.weight != 1:
             return
         if self.weight is None:
             is_met = (best.makespan, steps) == self.goal_bounds

@@ -9,10 +9,11 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from ossp_engine.model.checker import check
+from ossp_engine.model.freezing import require_kind
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.problems import summarise
 from ossp_engine.model.rounding import round_shop
-from ossp_engine.model.run import EQUAL_WEIGHT, Progress, Run
+from ossp_engine.model.run import EQUAL_WEIGHT, Progress, Project, Run
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.validation import require_valid
 from ossp_engine.solvers.bridging import gaps_to_bridge
@@ -39,7 +40,7 @@ _STEADYING_SECONDS = 1.0
 
 
 def solve(
-    shop: Shop,
+    shop: Shop | Project,
     solver: str = "auto",
     *,
     weight: float | None = None,
@@ -48,21 +49,22 @@ def solve(
     threads: int | None = None,
     iterations: int | None = None,
     settings: Mapping[str, float] | None = None,
-    start_from: Run | Iterable[Plan] = (),
+    start_from: Run | Plan | Iterable[Plan] | None = (),
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Run:
-    """Plan a shop. Every plan returned has passed `check`.
+    """Plan a shop, or the shop of a project. Every plan returned has passed `check`.
 
     With a makespan `weight` from 0 to 1 the run holds one plan, and without one the front; a method that finds
     no front uses 0.5. `iterations` replaces the clock as the budget, so that a run repeats exactly.
     `start_from` are earlier plans to build on, of this shop or an edit of it: `auto` and `exact` return nothing
-    worse, and among equal plans the one that moves least from the first. Given a run, they also keep its bound
-    where shop and weight are the same. `on_progress` is called on the
-    caller's thread about ten times a second. Setting `stop` ends the search and keeps its best plans.
+    worse, and among equal plans the one that moves least from the first. Given a run that `solve` returned, they
+    also keep its bound where shop and weight are the same. `on_progress` is called on the caller's thread about
+    ten times a second. Setting `stop` ends the search and keeps its best plans.
 
     Raises `InputError` for a shop or an option that cannot be used, and `NoPlanError` if no plan was found.
     """
+    require_kind("What is solved", shop, Shop, Project)
     method = find_solver(solver)
     if weight is not None:
         weight = WEIGHT.checked("weight", weight)
@@ -77,10 +79,9 @@ def solve(
     seed = SEED.checked("seed", seed)
     threads = usable_cores() if threads is None else THREADS.checked("threads", threads)
     chosen_settings = method.settings.from_values(settings or {})
-    notices = require_valid(shop)
-    shop, rounded = round_shop(shop)
-    if rounded:
-        require_valid(shop)
+    earlier = plans_to_start_from(start_from) if method.builds_on_plans else ()
+    shop, notices = round_shop(shop.shop if isinstance(shop, Project) else shop)
+    notices += require_valid(shop)
     if method.refuse:
         method.refuse(shop)
 
@@ -89,7 +90,6 @@ def solve(
     from ossp_engine.solvers.instance import Instance
     from ossp_engine.solvers.search import Search
 
-    earlier = plans_to_start_from(start_from) if method.builds_on_plans else ()
     began = time.perf_counter()
     deadline = began + (time_limit or inf)
     if earlier and time_limit:

@@ -26,10 +26,8 @@ def write_model(path: str | os.PathLike[str], shop: Shop, weight: float) -> list
         lines = {".lp": _lp_lines, ".mps": _mps_lines}.get(file.suffix.lower())
         if lines is None:
             raise InputError("Cannot be written: the name must end in .lp or .mps.")
-    notices = require_valid(shop)
-    shop, rounded = round_shop(shop)
-    if rounded:
-        require_valid(shop)
+    shop, notices = round_shop(shop)
+    notices += require_valid(shop)
     refuse_other_rules(shop)
     instance = Instance.of(shop)
     programme = Programme(instance, Dimensions.of(instance, weight), lambda grains: from_ticks(grains * instance.grain))

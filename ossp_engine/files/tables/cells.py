@@ -11,6 +11,8 @@ Position = tuple[int, int]
 
 MOST_LIST_ROWS = 2 * MAX_OPERATIONS  # with room for subtotals
 _TITLE_ROWS = 100
+_MOST_NUMBERS_IN_A_LIST_ROW = 50
+_MOST_NUMBERS_IN_A_MATRIX = 5 * MAX_OPERATIONS  # with room for totals and due dates
 
 
 class Faulty(str):
@@ -97,6 +99,16 @@ def require_lone_table(sheets: int, rows: int) -> None:
     """A file's only sheet must hold the jobs, so too many rows are refused before any cell is read."""
     if sheets == 1:
         require_rows(rows, MOST_LIST_ROWS + _TITLE_ROWS)
+
+
+def require_lone_matrix(sheets: int, rows: int, numbers: int) -> None:
+    """Likewise too many `numbers` other than 0, in rows that are too wide for a list."""
+    most = max(_MOST_NUMBERS_IN_A_MATRIX, rows * _MOST_NUMBERS_IN_A_LIST_ROW)
+    if sheets == 1 and numbers > most:
+        raise InputError(
+            f"The table has over {most:,} numbers in {rows:,} rows; the limit is {MAX_OPERATIONS:,} operations. "
+            "Delete any columns that a plan does not need."
+        )
 
 
 def require_unpacked(size: int) -> None:

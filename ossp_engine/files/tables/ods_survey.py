@@ -11,6 +11,7 @@ from ossp_engine.files.tables.cells import (
     Cell,
     Faulty,
     require_extent,
+    require_lone_matrix,
     require_lone_table,
     require_unpacked,
 )
@@ -24,7 +25,9 @@ _PADDED = re.compile(r"0\d+")
 def survey_ods(archive: ZipFile) -> dict[str, Survey]:
     xml = unpack(archive, "content.xml")
     require_extent(0, xml.count(b"<") // 2)
-    require_lone_table(xml.count(b"</table:table>"), xml.count(b"</table:table-row>"))
+    sheets, rows = xml.count(b"</table:table>"), xml.count(b"</table:table-row>")
+    require_lone_table(sheets, rows)
+    require_lone_matrix(sheets, rows, xml.count(b'office:value="') - xml.count(b'office:value="0"'))
     walk, parser = _Walk(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = walk.enter, walk.leave
@@ -72,6 +75,9 @@ class _Walk:
         length = len(text) + self._spaces + len(self._cell.get("office:string-value", ""))
         self._size += length * len(self._rows) * len(self._columns)
         require_unpacked(self._size)
+        if (spanned := int(self._cell.get("table:number-rows-spanned", 1))) > 1:
+            top = self._rows.start
+            self._survey.merged += [((top, column), (top + spanned - 1, column)) for column in self._columns]
         if self._is_hidden:
             self._survey.hidden_rows.update(self._rows)
         if (cell := self._correction(text, has_value)) is not None:

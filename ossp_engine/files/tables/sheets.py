@@ -68,7 +68,8 @@ def _zipped_sheets(data: bytes) -> list[Sheet]:
                     for row in source.to_python(skip_empty_area=False)
                 ]
                 is_hidden = about.visible != SheetVisibleEnum.Visible
-                sheet = Sheet(about.name, rows, is_hidden, survey.hidden_rows, source.merged_cell_ranges or [])
+                merged = source.merged_cell_ranges or survey.merged
+                sheet = Sheet(about.name, rows, is_hidden, survey.hidden_rows, merged)
                 sheet.put(survey.cells)
                 sheets.append(sheet)
     return sheets

@@ -12,6 +12,7 @@ class Survey:
 
     cells: dict[Position, Cell] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
+    merged: list[tuple[Position, Position]] = field(default_factory=list)  # calamine finds none in ods
 
 
 def unpack(archive: ZipFile, name: str) -> bytes:

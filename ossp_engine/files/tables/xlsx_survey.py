@@ -11,6 +11,7 @@ from ossp_engine.files.tables.cells import (
     Faulty,
     column_index,
     require_extent,
+    require_lone_matrix,
     require_lone_table,
     require_unpacked,
 )
@@ -52,6 +53,8 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
         require_unpacked(size)
         require_extent(xml.count("</c></row>"), xml.count("<c") + xml.count("<row"))
         require_lone_table(len(sheets), xml.count("</v></c></row>"))
+        numbers = xml.count("<v>") - xml.count(' t="s') - xml.count("<v>0<")
+        require_lone_matrix(len(sheets), xml.count("</row>"), numbers)
         surveys[sheet["name"]], cells = _survey(xml, digits, "fullCalcOnLoad" in workbook, cells)
     return surveys
 

@@ -151,6 +151,13 @@ def test_a_merged_cell_holds_for_each_of_its_rows(book):
     assert [(job.processing, job.due) for job in shop.jobs] == [((5,), 9), ((4,), 9)]
 
 
+def test_a_merged_cell_holds_for_each_of_its_rows_in_ods_too(book):
+    due = b'office:date-value="2027-01-05T06:00:00"'
+    merged = edited(week_ods(), due, due + b' table:number-rows-spanned="2"', "content.xml")
+    covered = edited(merged, ods_cell("date", "2027-01-04").encode(), b"<table:covered-table-cell/>", "content.xml")
+    assert [job.due for job in book(covered, start=MONDAY).shop.jobs] == [24 * 60, 24 * 60]
+
+
 def test_a_web_page_named_xls(book):
     page = "<html><table><tr><td colspan=2>Week<tr><th>Job<th>Saw &amp; file<tr><td><b>A</b></td><td>5&nbsp;</table>"
     shop = book(page.encode(), "report.xls").shop
@@ -170,6 +177,18 @@ def test_a_web_page_named_xls(book):
 def test_a_small_file_that_would_fill_the_memory_is_refused(book, make):
     with pytest.raises(InputError, match="limit"):
         book(make())
+
+
+def test_a_vast_matrix_is_refused_before_it_is_loaded(book, monkeypatch):
+    def with_rows(value):
+        rows = (b"<row>" + b"<c><v>%d</v></c>" % value * 200 + b"</row>") * 1_300
+        return edited(xlsx(S=MATRIX), b"</sheetData>", rows + b"</sheetData>")
+
+    monkeypatch.setattr("ossp_engine.files.tables.sheets.CalamineWorkbook", None)
+    with pytest.raises(InputError, match="over 250,000 numbers in 1,303 rows; the limit is 50,000 operations"):
+        book(with_rows(7))
+    with pytest.raises(InputError, match="damaged"):  # zeros are no operations, so it goes on to the missing library
+        book(with_rows(0))
 
 
 def damaged(data, chance):

@@ -55,6 +55,14 @@ def test_release_own_transfer_and_shifts():
     ]
 
 
+def test_every_operation_under_a_long_one_is_named():
+    shop = Shop([Machine("M")], [Job("long", [9]), Job("A", [1]), Job("B", [1])])
+    assert check(Plan.from_starts(shop, [[0], [2], [5]])) == [
+        "long and A overlap on M at 2.",
+        "long and B overlap on M at 5.",
+    ]
+
+
 def test_decimals_are_exact():
     shop = Shop([Machine("M", available=0.3, unavailable=1)], [Job("A", [0.1]), Job("B", [0.2])])
     plan = Plan.from_starts(shop, [[0], [0.1]])

@@ -11,6 +11,8 @@ from ossp_engine.model.validation import find_problems, require_valid
 SAW, OVEN = Machine("Saw", available=10, unavailable=2), Machine("Oven")
 A, B = Job("A", [3, 4]), Job("B", [2, None])
 MONDAY = datetime(2027, 1, 4)
+WEEK = 7 * 24 * 60
+MONDAY_MORNINGS = {"clock": Clock(MONDAY), "shifts": [Shift(["mon"], time(6), time(14))]}
 
 
 def shop(*, saw=None, a=None, b=None, **details):
@@ -46,6 +48,17 @@ def shop(*, saw=None, a=None, b=None, **details):
         (shop(a={"pinned": [0, 4]}, transfer=[[0, 2], [0, 0]]), "are 1 apart, but the transfer takes 2"),
         (shop(b={"pinned": [None, 0]}), "the job has no work there"),
         (shop(saw={"available": 0.001, "unavailable": 10**9, "resumable": True}), "a plan could last over"),
+        # The cycle creeps through the week, and takes millions of weeks to reach the shift.
+        (shop(saw={"available": 300, "unavailable": WEEK - 299.999}, **MONDAY_MORNINGS), "Saw: maintenance and shifts"),
+        # They share 0.001 minutes a week.
+        (
+            shop(
+                saw={"available": 360.001, "unavailable": 9719.999, "resumable": True},
+                a={"processing": [60, 4]},
+                **MONDAY_MORNINGS,
+            ),
+            "a plan could last over 1,000 years",
+        ),
     ],
 )
 def test_each_fault_gets_one_message(faulty, message):
@@ -63,6 +76,13 @@ def test_a_problem_locates_its_cell():
 def test_what_is_merely_odd_is_allowed():
     assert require_valid(shop(a={"processing": [11, 4]}, saw={"resumable": True})) == []
     assert "B has no work" in require_valid(shop(b={"processing": [0, None]}))[0]
+
+
+@pytest.mark.parametrize(("available", "unavailable"), [(7199, 2880), (480, 17), (WEEK, 30), (1440, 6 * 1440)])
+def test_maintenance_may_drift_against_the_shifts(available, unavailable):
+    machines = [Machine(f"M{index}", available=available, unavailable=unavailable) for index in range(10)]
+    jobs = [Job("long", [470] * 10), *(Job(f"J{index}", [30] * 10) for index in range(500))]
+    assert require_valid(Shop(machines, jobs, **MONDAY_MORNINGS)) == []
 
 
 def test_pins_may_rely_on_a_detour():

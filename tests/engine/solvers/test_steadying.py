@@ -137,6 +137,18 @@ def test_a_bound_is_kept_only_for_the_same_shop_and_weight():
     assert bound(replace(shop, now=1), 0.5) < 0.95 * first.bound
 
 
+def test_a_proof_does_not_outlive_an_edit_of_its_file(tmp_path):
+    path = tmp_path / "shop.ossp"
+    write(path, solve(Shop([Machine("A", stops=[(0, 50)])], [Job("x", [5])]), weight=1))
+    path.write_text(path.read_text(encoding="utf-8").replace("[[0, 50]]", "[]"), encoding="utf-8")
+    project = read(path)
+    assert (project.runs[0].status, project.runs[0].bound, check(project.runs[0])) == ("optimal", 55, [])
+    assert solve(project, weight=1, start_from=project.runs[0]).bound == 5
+    hard = solve(busy_shop(12, 5), weight=0.5, iterations=100)
+    write(path, replace(hard, status="optimal", bound=hard.plan.objective(0.5)))
+    assert solve(hard.shop, weight=0.5, start_from=read(path).runs[0], iterations=100).status == "feasible"
+
+
 def test_the_command_line_goes_on_from_the_last_run(tmp_path, capsys):
     path = str(tmp_path / "shop.ossp")
     first = solve(busy_shop(12, 5), weight=0.25, iterations=20_000)

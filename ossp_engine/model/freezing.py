@@ -1,0 +1,47 @@
+"""Turns what callers hand in, such as lists and NumPy's arrays and numbers, into plain immutable values."""
+
+from collections.abc import Iterable
+from itertools import chain
+from numbers import Integral, Rational, Real
+from typing import Any
+
+_PLAIN = {int, float, type(None)}
+
+
+def plain_number(value: Any) -> Any:
+    """What is no number stays as it is, for validation to name."""
+    if type(value) in _PLAIN or isinstance(value, bool) or not isinstance(value, Real):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    # By way of its text, a single-precision 0.1 stays 0.1.
+    return float(value if isinstance(value, Rational) else str(value))
+
+
+def frozen_row(values: Iterable[Any]) -> tuple[Any, ...]:
+    row = tuple(values)
+    return row if _PLAIN.issuperset(map(type, row)) else tuple(map(plain_number, row))
+
+
+def frozen_rows(rows: Iterable[Iterable[Any]]) -> tuple[tuple[Any, ...], ...]:
+    table = tuple(map(tuple, rows))
+    return table if _PLAIN.issuperset(map(type, chain.from_iterable(table))) else tuple(map(frozen_row, table))
+
+
+def require_kind(label: str, value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
+        raise TypeError(f"{label} must be of type {wanted}, not {type(value).__name__}.")
+
+
+def frozen_items(label: str, items: Iterable[Any], kind: type) -> tuple[Any, ...]:
+    found = tuple(items)
+    for item in found:
+        if type(item) is not kind:
+            require_kind(f"Each of {label}", item, kind)
+    return found
+
+
+def set_fields(frozen: object, **values: Any) -> None:
+    """For the `__post_init__` of a frozen dataclass."""
+    vars(frozen).update(values)
