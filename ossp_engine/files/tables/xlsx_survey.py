@@ -32,9 +32,11 @@ _ZEROS = re.compile(r"0{2,30}")
 def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
     names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 
+    def raw_part(name: str) -> str:
+        return unpack(archive, names[name.lower()]).decode("utf-8") if name.lower() in names else ""
+
     def part(name: str) -> str:
-        text = unpack(archive, names[name.lower()]).decode("utf-8") if name.lower() in names else ""
-        return _PREFIX.sub(r"<\1", text) if _PREFIX.search(text) else text
+        return _without_prefixes(raw_part(name))
 
     workbook, strings = part("xl/workbook.xml"), part("xl/sharedStrings.xml")
     if not workbook:
@@ -48,15 +50,21 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
     sheets = list(_elements("sheet", workbook))
     for sheet in sheets:
         target = posixpath.normpath(posixpath.join("/xl", targets.get(sheet.get("id", ""), "").removeprefix("xl/")))
-        xml = part(target[1:])
+        xml = raw_part(target[1:])
+        # This comes first, as every further pass over a vast sheet delays its refusal.
+        numbers = xml.count("<v>") - xml.count(' t="s') - xml.count("<v>0<")
+        require_lone_matrix(len(sheets), xml.count("</row>"), numbers)
+        xml = _without_prefixes(xml)
         size += len(xml) + _size_of_text(xml, lengths)
         require_unpacked(size)
         require_extent(xml.count("</c></row>"), xml.count("<c") + xml.count("<row"))
         require_lone_table(len(sheets), xml.count("</v></c></row>"))
-        numbers = xml.count("<v>") - xml.count(' t="s') - xml.count("<v>0<")
-        require_lone_matrix(len(sheets), xml.count("</row>"), numbers)
         surveys[sheet["name"]], cells = _survey(xml, digits, "fullCalcOnLoad" in workbook, cells)
     return surveys
+
+
+def _without_prefixes(xml: str) -> str:
+    return _PREFIX.sub(r"<\1", xml) if _PREFIX.search(xml) else xml
 
 
 def _elements(tag: str, xml: str) -> Iterator[dict[str, str]]:
