@@ -19,6 +19,7 @@ from ossp_engine.kernels.timing import place
 
 _REACH = 8
 _LOOK_AHEAD = 64
+_MOST_TIMINGS = 4096  # for all machines together, each of which may choose again after every operation
 
 
 class Rule(NamedTuple):
@@ -134,17 +135,19 @@ def _choose(shop: ShopArrays, dispatcher: Dispatcher, rule: Rule, machine: int, 
     best, best_position, best_job_free, can_start_now = np.inf, 0, 0, False
     # Once work is at hand, searching a long queue to its end would cost far more than it gains.
     far = np.uint64(dispatcher.head[machine] + _LOOK_AHEAD + 2 * shop.machine_count)
+    timings_left = _MOST_TIMINGS // shop.machine_count
     floor_value = free - rule.per_work_left * longest_job
     for position in range(np.uint64(dispatcher.head[machine]), np.uint64(dispatcher.tail[machine])):
         operation = dispatcher.queue[position]
         job = np.uint64(shop.job[np.uint64(operation)])
         by_rank = rule.per_rank * dispatcher.rank[job]
-        if floor_value + by_rank >= best or (position >= far and can_start_now):
+        if floor_value + by_rank >= best or (position >= far and can_start_now) or timings_left == 0:
             break
         handicap = by_rank + dispatcher.bias[np.uint64(operation)] - rule.per_work_left * dispatcher.job_left[job]
         if max(free, floor.job_free[job]) + handicap < best:
             start, _ = place(shop, operation, free, floor.job_free[job], floor.job_at[job])
             can_start_now |= start == free
+            timings_left -= 1
             if start + handicap < best:
                 best, best_position, best_job_free = start + handicap, int(np.int64(position)), floor.job_free[job]
     dispatcher.choice[machine], dispatcher.choice_job_free[machine] = best_position, best_job_free
