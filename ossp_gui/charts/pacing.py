@@ -2,7 +2,7 @@
 
 import time
 
-_SHARE_OF_A_CORE = 0.12
+_SHARE_OF_A_CORE = 0.08
 _LONGEST_WAIT = 3.0
 
 

@@ -6,6 +6,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import median
 from threading import Event, Timer
 
 from ossp_engine.files.formats import read, write
@@ -30,6 +31,16 @@ def measure(file: Path) -> str:
     return f"{opened - began:8.2f} {run.trace[0].seconds:13.3f} {answered:8.2f} {megabytes:9.0f}"
 
 
+def two_threads_against_one() -> float:
+    """The median of several pairs of runs, since a machine's speed drifts."""
+    shop = random_shop(20, 10, whole=True)
+
+    def iterations(seed: int, threads: int) -> float:
+        return float(solve(shop, weight=0.5, time_limit=_SECONDS, seed=seed, threads=threads).facts["Iterations"])
+
+    return median(iterations(seed, 2) / iterations(seed, 1) for seed in range(5))
+
+
 def main() -> None:
     print("Jobs x machines   Read s  First plan s   Stop s   Peak MB")
     context = multiprocessing.get_context("spawn")
@@ -39,11 +50,7 @@ def main() -> None:
             with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
                 pool.submit(_write_shop, file, jobs, machines).result()
                 print(f"{jobs:>7} x {machines:<5} {pool.submit(measure, file).result()}", flush=True)
-    shop = random_shop(20, 10, whole=True)
-    one, two = (
-        float(solve(shop, weight=0.5, time_limit=_SECONDS, threads=count).facts["Iterations"]) for count in (1, 2)
-    )
-    print(f"At 20 x 10: {one / _SECONDS:,.0f} iterations a second on one thread, {two / one:.2f} times that on two")
+    print(f"Two threads make {two_threads_against_one():.2f} times the iterations of one")
 
 
 def _write_shop(file: Path, jobs: int, machines: int) -> None:
