@@ -7,7 +7,7 @@ import numpy as np
 
 from ossp_engine.kernels.dispatching import Rule, new_dispatcher
 from ossp_engine.kernels.goal import Goal
-from ossp_engine.solvers.auto.for_tardiness import best_start, depth
+from ossp_engine.solvers.auto.for_tardiness import best_start, depth, heat_share
 from ossp_engine.solvers.auto.lane import Aim, Lane
 from ossp_engine.solvers.auto.pacing import Work
 
@@ -44,7 +44,7 @@ def shorten_in_rounds(lane: Lane, weight: float, until: float) -> Work:
             yield from lane.dispatch(dispatcher, rule, aim, (_draw(chance, 0.07, 0.2), 0.05), ends)
         else:
             aim = makespan_aim(lane, weight, chance.uniform(0, 0.2))
-            cooling = float(np.clip((depth(lane, seconds) / 30) ** 0.35, 0.15, 1))
+            cooling = heat_share(lane, seconds, 30)
             heat = cooling * _draw(chance, 0.12, 0.5), cooling * 0.1
             yield from lane.walk(best_start(lane, weight), aim, heat, ends)
         dispatches = not dispatches

@@ -106,6 +106,11 @@ def depth(lane: Lane, seconds: float) -> float:
     return seconds * _MOVES_PER_SECOND / list_move_cost(lane.size) / lane.size**2
 
 
+def heat_share(lane: Lane, seconds: float, full_depth: float) -> float:
+    """How much of its usual heat a walk of this length can recover from; all of it from `full_depth` on."""
+    return float(np.clip((depth(lane, seconds) / full_depth) ** 0.35, 0.15, 1))
+
+
 def _cooled(heat: tuple[float, float], lane: Lane, until: float) -> tuple[float, float]:
-    factor = float(np.clip((depth(lane, max(0.0, until - lane.pace.now)) / 100) ** 0.35, 0.15, 1))
+    factor = heat_share(lane, max(0.0, until - lane.pace.now), 100)
     return factor * heat[0], factor * heat[1]
