@@ -1,7 +1,7 @@
 """Paints a Gantt chart with any QPainter: on a widget, a picture or a page."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -20,7 +20,7 @@ from ossp_gui.gantt.viewport import Viewport, VisibleStops, visible_stops, worki
 from ossp_gui.widgets import marks, theme
 from ossp_gui.widgets.theme import ChartColours
 
-_FADE = 0.55
+_FADE, _FADE_UNFOUND = 0.55, 0.8
 _THINNEST_DETAIL = 4
 _LABEL = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
@@ -84,6 +84,7 @@ class GanttPainting:
     colours: ChartColours
     choice: Choice = field(default_factory=Choice)
     has_now_handle: bool = False  # the flag is drawn even at time 0, to be dragged
+    found: Collection[int] | None = None  # all other jobs are dimmed
     _stops: dict[WorkingTime, VisibleStops] = field(default_factory=dict, init=False)
 
     @property
@@ -211,9 +212,11 @@ class GanttPainting:
         painter, rows, view, timeline = self.painter, self.rows, self.view, self.rows.timeline
         fills = [*self.colours.fills, *(marks.done_colour(fill, self.colours) for fill in self.colours.fills)]
         fill_of = rows.colour % len(self.colours.fills) + len(self.colours.fills) * timeline.is_done
-        if self.job is not None and not rows.by_job:
-            fill_of += len(fills) * (timeline.job != self.job)
-            fills += [theme.blend(fill, self.colours.paper, _FADE) for fill in fills]
+        if self.found is not None or (self.job is not None and not rows.by_job):
+            bright = [*(self.found or ()), *([] if self.job is None else [self.job])]
+            fill_of += len(fills) * ~np.isin(timeline.job, bright)
+            fade = _FADE if self.found is None else _FADE_UNFOUND
+            fills += [theme.blend(fill, self.colours.paper, fade) for fill in fills]
 
         def fill(chosen: Indices, left: Floats, width: Floats, inset: int, height: int) -> None:
             top, kinds = view.bar_top(rows.row[chosen]) + inset, fill_of[chosen]

@@ -1,5 +1,6 @@
 """The Gantt chart on screen: zooming, panning and selecting."""
 
+from collections.abc import Collection
 from math import ceil
 
 import numpy as np
@@ -37,6 +38,7 @@ class GanttView(QAbstractScrollArea):
         self.rows: Rows | None = None
         self.choice = Choice()
         self.chain: list[int] = []  # the tasks to mark
+        self.found: frozenset[int] | None = None
         self.has_now_handle = False
         self.preview: DragPreview | None = None
         self.moves: Moves | None = None
@@ -105,16 +107,29 @@ class GanttView(QAbstractScrollArea):
         self.picked.emit(rows.timeline.choice_of(bar))
 
     def reveal_selection(self) -> None:
-        if not self.rows:
+        if self.rows:
+            self._reveal(self.rows, self.rows.row_chosen(self.choice), self.rows.timeline.bar_of(self.choice))
+
+    def show_found(self, jobs: Collection[int] | None) -> None:
+        """Dims all but these jobs of the plan's own shop, and brings their first bar into view. None dims nothing."""
+        found = None if jobs is None else frozenset(jobs)
+        if found == self.found:
             return
-        view, row = self.view, self.rows.row_chosen(self.choice)
+        self.found = found
+        if self.rows and found and len(bars := np.flatnonzero(np.isin(self.rows.timeline.job, list(found)))):
+            first = int(bars[self.rows.timeline.start[bars].argmin()])
+            self._reveal(self.rows, int(self.rows.row[first]), first)
+        self.viewport().update()
+
+    def _reveal(self, rows: Rows, row: int | None, bar: int | None) -> None:
+        view = self.view
         if row is not None:
             top = row * view.row_height
             lowest = top + view.row_height - view.plot.height()
             self.verticalScrollBar().setValue(ceil(min(top, max(lowest, view.scroll))))
-        if (bar := self.rows.timeline.bar_of(self.choice)) is not None:
-            start, span = self.rows.timeline.start[bar], view.end - view.begin
-            if start >= view.end or self.rows.timeline.end[bar] <= view.begin:
+        if bar is not None:
+            start, span = rows.timeline.start[bar], view.end - view.begin
+            if start >= view.end or rows.timeline.end[bar] <= view.begin:
                 self._show_time(start - span / 3, span)
 
     def fit(self) -> None:
@@ -143,9 +158,8 @@ class GanttView(QAbstractScrollArea):
             painter.setFont(scaled_font(self.font()))
             preview, view = self.preview, self.view
             rows, moves = (preview.rows, preview.moves) if preview else (self.rows, self.moves)
-            GanttPainting(
-                painter, page, rows, view, colours, rows.timeline.settled(self.choice), self.has_now_handle
-            ).paint()
+            choice = rows.timeline.settled(self.choice)
+            GanttPainting(painter, page, rows, view, colours, choice, self.has_now_handle, self.found).paint()
             if moves:
                 paint_moves(painter, rows, view, colours, moves, self.choice.job)
             if preview:

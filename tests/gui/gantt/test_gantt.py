@@ -125,6 +125,19 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans(show, panel, gantt, p
     assert (gantt.view.begin, gantt.view.end) == (0, whole)
 
 
+def test_found_jobs_stay_bright_and_come_into_view(show, gantt, plan):
+    show(plan)
+    turn_wheel(gantt, at(gantt, 70, 0), 6)
+    assert gantt.view.begin > 33
+    gantt.show_found([2])
+    assert gantt.view.begin < 20 < gantt.view.end
+    gantt.fit()
+    assert colour_at(gantt, at(gantt, 25, 0, 0.2)) == theme.job_colour(2)
+    assert colour_at(gantt, at(gantt, 60, 0, 0.2)) != theme.job_colour(1)
+    gantt.show_found(None)
+    assert colour_at(gantt, at(gantt, 60, 0, 0.2)) == theme.job_colour(1)
+
+
 def test_hundreds_of_rows_stay_legible_and_follow_the_selection(show, panel, gantt, selection):
     shop = Shop([Machine("M")], [Job(f"J{index}", (1,)) for index in range(400)])
     show(Plan.from_starts(shop, [(index,) for index in range(400)]))
