@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ossp_engine.cli.console import table
 from ossp_engine.model.changeovers import changeover_total, changeovers_in
-from ossp_engine.model.clock import format_moment
+from ossp_engine.model.clock import format_due, format_moment
 from ossp_engine.model.plan import Plan, lateness
 from ossp_engine.model.run import Run, gap
 from ossp_engine.model.shop import Shop, count_operations
@@ -101,7 +101,7 @@ def _late_table(plan: Plan, late: list[tuple[int, float]]) -> Iterator[str]:
     rows = [["Job", "Due", "Ends", "Late by"]]
     for index, delay in late[:_MOST_LATE_JOBS]:
         job = plan.shop.jobs[index]
-        moments = (format_moment(at, plan.shop.clock) for at in (job.due or 0, plan.job_ends[index] or 0))
+        moments = format_due(job.due or 0, plan.shop.clock), format_moment(plan.job_ends[index] or 0, plan.shop.clock)
         rows.append([job.name, *moments, format_number(delay)])
     yield from table(rows)
     if len(late) > _MOST_LATE_JOBS:

@@ -1,7 +1,8 @@
 """The shop's wall clock and its weekly shifts. There is no time zone, hence no daylight saving."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from ossp_engine.model.freezing import require_kind, set_fields
 from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
@@ -58,15 +59,34 @@ def shift_minutes(shift: Shift, clock: Clock) -> list[tuple[int, int]]:
 
 
 def format_moment(value: float, clock: Clock | None) -> str:
-    """A point in time for people to read: a date where the shop has a clock, otherwise a number."""
+    """A point in time for people to read: a date where the shop has a clock, otherwise a number.
+
+    A shop of hours shows whole minutes: three decimals of an hour miss most minutes by a second or two.
+    """
     if clock is None:
         return format_number(value)
     try:
-        date = clock.date_at(value) + timedelta(milliseconds=500)
+        moment = clock.date_at(value) + timedelta(seconds=30 if clock.unit == "hour" else 0.5)
     except OverflowError:
         return format_number(value)
-    precision = "seconds" if date.second else "minutes"
-    return f"{DAYS[date.weekday()].title()} {date.isoformat(' ', precision)}"
+    precision = "seconds" if moment.second and clock.unit != "hour" else "minutes"
+    return f"{DAYS[moment.weekday()].title()} {moment.isoformat(' ', precision)}"
+
+
+def day_ending_at(value: float, clock: Clock | None) -> date | None:
+    """The day that ends at this time, if the time is a midnight."""
+    with suppress(OverflowError, ValueError):
+        if clock:
+            midnight = datetime.combine(clock.date_at(value) + timedelta(hours=12), time(), clock.start.tzinfo)
+            if to_ticks(clock.time_at(midnight)) == to_ticks(value):
+                return midnight.date() - timedelta(days=1)
+    return None
+
+
+def format_due(value: float, clock: Clock | None) -> str:
+    """As `format_moment`, but a job that is due at the midnight after Friday is due on Friday, with no time of day."""
+    day = day_ending_at(value, clock)
+    return f"{DAYS[day.weekday()].title()} {day}" if day else format_moment(value, clock)
 
 
 def format_ticks(ticks: int, clock: Clock | None) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from ossp_engine.model.clock import format_moment
+from ossp_engine.model.clock import format_due, format_moment
 from ossp_engine.model.operation import Operation
 from ossp_engine.model.routing_edits import operations_of
 from ossp_engine.model.shop import Job, Shop, usable_clock
@@ -21,7 +21,7 @@ class Difference(NamedTuple):
 
 
 def outline(shop: Shop, job: Job) -> str:
-    due = "" if job.due is None else f", due {moment(shop, job.due)}"
+    due = "" if job.due is None else f", due {moment(shop, job.due, is_due=True)}"
     return counted(len(operations_of(shop, job)), "operation") + due
 
 
@@ -40,8 +40,9 @@ def title(item: Operation) -> str:
     return name if item.step is None else f"{name} (step {item.step})"
 
 
-def moment(shop: Shop, value: float) -> str:
-    return format_moment(value, usable_clock(shop)) if isinstance(value, int | float) else str(value)
+def moment(shop: Shop, value: float, *, is_due: bool = False) -> str:
+    show = format_due if is_due else format_moment
+    return show(value, usable_clock(shop)) if isinstance(value, int | float) else str(value)
 
 
 def _compared(prefix: str, before: dict[str, str], after: dict[str, str]) -> Iterator[Difference]:
@@ -52,7 +53,7 @@ def _compared(prefix: str, before: dict[str, str], after: dict[str, str]) -> Ite
 
 def _of_job(shop: Shop, job: Job) -> dict[str, str]:
     return {
-        "Due": "" if job.due is None else moment(shop, job.due),
+        "Due": "" if job.due is None else moment(shop, job.due, is_due=True),
         "Release": moment(shop, job.release) if job.release else "",
         "Weight": _number(job.weight),
         "Family": job.family,

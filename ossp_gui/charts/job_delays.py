@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QListWidget, QScrollArea, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from ossp_engine.model.changeovers import Changeover, changeovers_in
-from ossp_engine.model.clock import format_moment, format_ticks
+from ossp_engine.model.clock import day_ending_at, format_due, format_ticks
 from ossp_engine.model.placement import Cause
 from ossp_engine.model.plan import Plan, Slot
 from ossp_engine.model.shop import Shop
@@ -61,7 +61,8 @@ def verdict(plan: Plan, index: int, last: Slot | None) -> tuple[str, str, bool]:
     if job.due is None:
         return f"{job.name} has no due date", f"It finishes at {ends.removesuffix(',')}.", False
     late_by = finish - to_ticks(job.due)
-    dates = f"It finishes at {ends} and is due at {format_moment(job.due, shop.clock)}."
+    when = "by the end of" if day_ending_at(job.due, shop.clock) else "at"
+    dates = f"It finishes at {ends} and is due {when} {format_due(job.due, shop.clock)}."
     if late_by <= 0:
         return f"{job.name} is on time", dates, False
     if is_late_even_alone(shop, index):

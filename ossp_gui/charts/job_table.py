@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QItemSelectionModel, QLocale, QSize, Qt, Sign
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QFrame, QTableView
 
-from ossp_engine.model.clock import format_moment
+from ossp_engine.model.clock import format_due, format_moment
 from ossp_engine.model.texts import job_headings
 from ossp_gui.gantt.timeline import Floats, Timeline
 from ossp_gui.gantt.wording import with_unit
@@ -128,7 +128,8 @@ class JobResults(RowsModel):
         if column.values is None:
             return " → ".join(shop.machines[self.timeline.machine[bar]].name for bar in self.timeline.route(job))
         value = column.values[job]
-        return "" if np.isnan(value) else format_moment(value, shop.clock if column.is_moment else None)
+        show = format_due if column.title == "Due" else format_moment
+        return "" if np.isnan(value) else show(value, shop.clock if column.is_moment else None)
 
     def _copied(self, job: int, column: ResultColumn) -> str:
         text = self._text(job, column)

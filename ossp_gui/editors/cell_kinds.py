@@ -12,7 +12,7 @@ from ossp_engine import InputError, Shop
 from ossp_engine.files.dates import is_date, may_be_serial, moment_of, parse_date
 from ossp_engine.files.numbers import parse_number
 from ossp_engine.files.shift_text import weekday_of
-from ossp_engine.model.clock import Clock
+from ossp_engine.model.clock import Clock, day_ending_at
 from ossp_engine.model.limits import MAX_HORIZON, MAX_TIME
 from ossp_engine.model.shop import usable_clock
 from ossp_gui.widgets.fields import local_number, nearest_date
@@ -132,6 +132,11 @@ def _show(value: Any, shop: Shop) -> str:
     return NUMBER.show(value, shop)
 
 
+def _show_due(value: Any, shop: Shop) -> str:
+    day = None if isinstance(value, str) else day_ending_at(value, usable_clock(shop))
+    return str(day) if day else _show(value, shop)
+
+
 def _parse(text: str, shop: Shop, mark: str, is_end: bool) -> float | None:
     clock, text = usable_clock(shop), text.strip()
     if clock is None:
@@ -160,3 +165,4 @@ def _may_be_date(text: str, value: float, clock: Clock) -> bool:
 # A day without a time begins at 0:00, and as an end it lasts until 24:00.
 BEGINNING = CellKind(_show, partial(_parse, is_end=False), is_moment=True)
 ENDING = CellKind(_show, partial(_parse, is_end=True), is_moment=True)
+DUE = replace(ENDING, show=_show_due)

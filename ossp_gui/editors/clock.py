@@ -12,7 +12,7 @@ from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock, format_moment
 from ossp_engine.model.shop import usable_clock
 from ossp_engine.model.validation import find_problems
 from ossp_gui.document.document import Document
-from ossp_gui.editors.cell_kinds import ENDING, numbers_in
+from ossp_gui.editors.cell_kinds import DUE, numbers_in
 from ossp_gui.widgets.dialogs import ask, run_dialog
 from ossp_gui.widgets.fields import MomentEdit, WallClockEdit, local_number
 from ossp_gui.widgets.form_dialog import FormDialog
@@ -79,7 +79,7 @@ class ClockDialog(FormDialog):
                 break
         for before, after in pairs:
             if before.due is not None:
-                was, now = ENDING.show(before.due, self._before), ENDING.show(after.due, self.shop)
+                was, now = DUE.show(before.due, self._before), DUE.show(after.due, self.shop)
                 lines.append(f"{before.name} " + (f"stays due {now}." if was == now else f"is due {now} (was {was})."))
                 break
         return lines

@@ -17,7 +17,7 @@ from ossp_engine.model.tasks import tasks_of
 from ossp_engine.model.texts import job_headings
 from ossp_engine.model.units import TICKS_PER_UNIT, from_ticks
 from ossp_gui.document.document import Document, Selection
-from ossp_gui.editors.cell_kinds import BEGINNING, ENDING, FACTOR, NAME, numbers_in, unit_of
+from ossp_gui.editors.cell_kinds import BEGINNING, DUE, FACTOR, NAME, numbers_in, unit_of
 from ossp_gui.editors.page import PageWithOptions
 from ossp_gui.editors.sheet import (
     TOTAL_WORDS,
@@ -36,8 +36,9 @@ JOB_COLUMNS = (
     Column(
         "Due",
         "due",
-        kind=ENDING,
-        tip="When the job should be finished. A job without a due date is never late.",
+        kind=DUE,
+        tip="When the job should be finished. A day without a time lasts until 24:00.\n"
+        "A job without a due date is never late.",
         aliases=("due date", "due time", "deadline"),
     ),
     Column(

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from ossp_engine.model.changeovers import Changeover
-from ossp_engine.model.clock import SECONDS_PER_UNIT, format_moment, format_ticks
+from ossp_engine.model.clock import SECONDS_PER_UNIT, format_due, format_moment, format_ticks
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.tasks import operation_of
 from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks
@@ -69,7 +69,7 @@ def job_lines(timeline: Timeline, index: int) -> list[str]:
     if job.due is not None:
         late_by = timeline.late_by[index]
         verdict = f"late by {duration(late_by, shop)}" if late_by else "on time"
-        lines.append(f"Due: {format_moment(job.due, shop.clock)} ({verdict})")
+        lines.append(f"Due: {format_due(job.due, shop.clock)} ({verdict})")
     return lines + _first_few(text_lines(job.texts))
 
 
@@ -168,7 +168,7 @@ def _due_tip(rows: Rows, view: Viewport, time: float) -> str:
     timeline, shop = rows.timeline, rows.timeline.shop
     jobs = np.flatnonzero(np.abs(view.width(time, timeline.figures.due)) <= 5).tolist()
     lines = [
-        f"{shop.jobs[job].name}: {format_moment(timeline.figures.due[job], shop.clock)}"
+        f"{shop.jobs[job].name}: {format_due(timeline.figures.due[job], shop.clock)}"
         + (" (late)" if timeline.late_by[job] else "")
         for job in jobs
     ]

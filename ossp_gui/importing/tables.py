@@ -1,6 +1,6 @@
 """The tables of the import preview: the file with a role box over each column, the jobs, and one job's routing."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QHeaderView, QTableView
 from ossp_engine import Job, Operation, Shop
 from ossp_engine.files.tables.kinds import label
 from ossp_engine.files.tables.table import Table
-from ossp_engine.model.clock import format_moment
+from ossp_engine.model.clock import Clock, format_due, format_moment
 from ossp_engine.model.tasks import machine_names
 from ossp_engine.model.units import format_number
 from ossp_gui.widgets import theme
@@ -231,10 +231,10 @@ def _number(value: Any) -> str:
 
 
 def _job_line(shop: Shop, job: Job) -> dict[str, str]:
-    def moment(value: Any) -> str:
-        return format_moment(value, shop.clock) if shop.clock and isinstance(value, int | float) else _number(value)
+    def moment(value: Any, show: Callable[[float, Clock], str] = format_moment) -> str:
+        return show(value, shop.clock) if shop.clock and isinstance(value, int | float) else _number(value)
 
-    line = {"Job": job.name, "Due": moment(job.due), "Release": moment(job.release or None)}
+    line = {"Job": job.name, "Due": moment(job.due, format_due), "Release": moment(job.release or None)}
     line |= {"Weight": _number(job.weight) if "weight" in job.imported else "", "Family": job.family}
     return line | {heading: text for heading, text in job.texts.items() if heading not in line}
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from PySide6.QtGui import QPageSize
 
 from ossp_engine import Job, Plan, Run, Shop
-from ossp_engine.model.clock import format_moment, format_ticks
+from ossp_engine.model.clock import day_ending_at, format_due, format_moment, format_ticks
 from ossp_engine.model.matching import job_counterparts, machine_counterparts, slots_for, task_counterparts
 from ossp_engine.model.plan import Slot, lateness, slots_by_job
 from ossp_engine.model.tasks import task_ranges, tasks_of
@@ -71,7 +71,9 @@ def moved_deliveries(before: Plan, after: Plan) -> list[ListRow]:
 
     def line(job: Job, was: float | None, end: float | None, change: ListField) -> ListRow:
         fields = [ListField(job.name, is_strong=True), moment(was), moment(end)._replace(is_strong=True), change]
-        return ListRow([*fields, moment(job.due)], " · ".join(text_lines(job.texts)))
+        is_whole_day = job.due is not None and day_ending_at(job.due, shop.clock)
+        due = ListField("end of day", format_due(job.due or 0, shop.clock)) if is_whole_day else moment(job.due)
+        return ListRow([*fields, due], " · ".join(text_lines(job.texts)))
 
     for job, end, old, counterpart in zip(shop.jobs, after.job_ends, olds, known, strict=True):
         was = None if old is None else before.job_ends[old]

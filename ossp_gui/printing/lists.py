@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QPageSize
 
-from ossp_engine.model.clock import SECONDS_PER_UNIT, format_moment
+from ossp_engine.model.clock import SECONDS_PER_UNIT, day_ending_at, format_due, format_moment
 from ossp_engine.model.tasks import operation_of
 from ossp_engine.model.texts import texts_of
 from ossp_engine.model.units import from_ticks, to_ticks
@@ -144,7 +144,7 @@ class _Wording:
             target = ListField(self._machine(bar + 1), f"starts {self._near(timeline.start[bar + 1], end)}")
         else:
             done = "Wait, then finished" if timeline.wait[bar] else "Job finished"
-            target = ListField(done, "" if job.due is None else f"due {self._near(job.due, end)}")
+            target = ListField(done, "" if job.due is None else f"due {self._due(job.due, end)}")
         late = f" · late by {duration(timeline.late_by[index], self._shop)}" if timeline.late_by[index] else ""
         name = ListField(job.name, f"#{index + 1}{late}", is_strong=True)
         task = int(timeline.task[bar])
@@ -221,6 +221,10 @@ class _Wording:
     def _day_and_time(self, moment: float) -> tuple[str, str]:
         day, _, time = format_moment(moment, self._shop.clock).rpartition(" ")
         return day, time
+
+    def _due(self, due: float, known: float) -> str:
+        clock = self._shop.clock
+        return format_due(due, clock) if day_ending_at(due, clock) else self._near(due, known)
 
     def _near(self, moment: float, known: float) -> str:
         """A moment in short: no day if that is the day of the `known` one, and no date within a few days of it."""

@@ -25,7 +25,7 @@ from ossp_engine.model.units import from_ticks, round_number
 from ossp_engine.solvers.settings import Setting
 from ossp_gui.gantt.wording import with_unit
 from ossp_gui.replanning.forms import narrow
-from ossp_gui.widgets.fields import MomentEdit, NumberField, local_mark, local_number
+from ossp_gui.widgets.fields import DueEdit, NumberField, local_mark, local_number
 from ossp_gui.widgets.labels import ElidedLabel, label_for, tooltip
 from ossp_gui.widgets.layouts import hbox
 
@@ -50,7 +50,7 @@ class JobFields(QGroupBox):
             if operations_in(job):
                 self.like.addItem(job.name, index)
         self.times = [QLineEdit() for _ in shop.machines]
-        self.due = MomentEdit(shop.clock, shop.now)
+        self.due = DueEdit(shop.clock, shop.now)
         self.due.setToolTip("Left at now, the job is wanted as soon as possible.")
         self.weight = QLineEdit(local_number(max((job.weight for job in shop.jobs), default=1)))
         self.weight.setToolTip("How many times its lateness counts. Raise it to put this job before the others.")

@@ -4,9 +4,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from PySide6.QtCore import QDate, QDateTime, QLocale, QSignalBlocker, Qt, QTime, QTimeZone, Signal
-from PySide6.QtWidgets import QDateTimeEdit, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QDoubleSpinBox, QLineEdit, QWidget
 
 from ossp_engine import InputError
+from ossp_engine.files.dates import moment_of
 from ossp_engine.files.numbers import parse_number
 from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
 from ossp_engine.model.limits import MAX_HORIZON
@@ -129,3 +130,29 @@ class MomentEdit(QWidget):
             return int(value) if value == int(value) else value
         assert self._clock
         return self._clock.time_at(self.field.moment())
+
+
+class DueEdit(MomentEdit):
+    """With `whole_day` ticked it shows a day alone, and means the midnight at which that day ends."""
+
+    def __init__(self, clock: Clock | None, value: float = 0) -> None:
+        self.whole_day = QCheckBox("End of da&y")
+        super().__init__(clock, value)
+        if isinstance(field := self.field, WallClockEdit) and (row := self.layout()):
+            row.addWidget(self.whole_day)
+            self._with_time, self._time = field.displayFormat(), field.time()
+            self.whole_day.toggled.connect(self._show_day_or_time)
+
+    def value(self) -> float:
+        if self._clock and isinstance(self.field, WallClockEdit) and self.whole_day.isChecked():
+            return self._clock.time_at(moment_of(self.field.moment().date(), is_end=True))
+        return super().value()
+
+    def _show_day_or_time(self, is_whole_day: bool) -> None:
+        assert isinstance(self.field, WallClockEdit)
+        if is_whole_day:
+            self._time = self.field.time()
+        self.field.setDisplayFormat("yyyy-MM-dd" if is_whole_day else self._with_time)
+        if not is_whole_day:  # Qt drops the time of day while it is not shown
+            self.field.setTime(self._time)
+        self.changed.emit()

@@ -76,7 +76,7 @@ def _lines(plan: Plan) -> list[_Line]:
         stations = [None, *(shop.machines[slot.machine].name for slot in route), None]
         for order, slot in enumerate(route, 1):
             cells = _slot_cells(plan, slot) | changeovers.get(slot.task, {})
-            cells |= {"Job": job.name, "Due": moment_cell(job.due, clock), "Machine": stations[order]}
+            cells |= {"Job": job.name, "Due": moment_cell(job.due, clock, is_end=True), "Machine": stations[order]}
             cells |= {"Comes from": stations[order - 1], "Goes to": stations[order + 1]}
             cells[_ORDER if has_routings else layout.STEP] = order
             found.append((slot.start, _Line(slot.machine, cells, texts_of(job, operation_of(shop, slot.task)))))
@@ -122,7 +122,8 @@ def _jobs(plan: Plan) -> OutputTable:
         rows.append(
             [
                 job.name,
-                *(moment_cell(at, shop.clock) for at in (*span, job.due)),
+                *(moment_cell(at, shop.clock) for at in span),
+                moment_cell(job.due, shop.clock, is_end=True),
                 lateness(job, end),
                 job.weight,
                 path,
