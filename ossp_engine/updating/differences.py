@@ -1,6 +1,6 @@
 """Words for what an update does to a job."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
@@ -25,12 +25,14 @@ def outline(shop: Shop, job: Job) -> str:
     return counted(len(operations_of(shop, job)), "operation") + due
 
 
-def differences(shop: Shop, old: Job, merged: Merged) -> Iterator[Difference]:
-    before, after = _of_job(shop, old), _of_job(shop, merged.job)
+def differences(shop: Shop, old: Job, merged: Merged, unlisted: Collection[str]) -> Iterator[Difference]:
+    """Texts under the `unlisted` headings are passed over."""
+    before, after = (_of_job(shop, job) | _texts(job, unlisted) for job in (old, merged.job))
     yield from _compared("", before, after)
     for was, item in merged.pairs:
         if was and item:
-            yield from _compared(f"{title(was)}, ", _of_operation(was), _of_operation(item))
+            before, after = (_of_operation(each) | _texts(each, unlisted) for each in (was, item))
+            yield from _compared(f"{title(was)}, ", before, after)
         elif either := was or item:
             yield Difference(title(either), _times(was) if was else NOTHING, _times(item) if item else NOTHING)
 
@@ -57,7 +59,7 @@ def _of_job(shop: Shop, job: Job) -> dict[str, str]:
         "Release": moment(shop, job.release) if job.release else "",
         "Weight": _number(job.weight),
         "Family": job.family,
-    } | _texts(job)
+    }
 
 
 def _of_operation(item: Operation) -> dict[str, str]:
@@ -67,12 +69,12 @@ def _of_operation(item: Operation) -> dict[str, str]:
         "time": _times(item),
         "wait": _number(item.wait) if item.wait else "",
         "family": item.family or "",
-    } | _texts(item)
+    }
 
 
-def _texts(owner: Job | Operation) -> dict[str, str]:
+def _texts(owner: Job | Operation, unlisted: Collection[str]) -> dict[str, str]:
     """The blank keeps a text that is headed Weight apart from the field."""
-    return {f"{heading} ": text for heading, text in owner.texts.items()}
+    return {f"{heading} ": text for heading, text in owner.texts.items() if heading not in unlisted}
 
 
 def _times(item: Operation) -> str:

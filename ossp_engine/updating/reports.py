@@ -36,6 +36,17 @@ def reports_in(export: Export) -> dict[str, dict[int, Progress]]:
     return found
 
 
+def progress_headings(export: Export) -> set[str]:
+    """These columns are also kept as texts, but what they say is listed as progress."""
+    tables = export.reading.tables if export.reading.progress else ()
+    return {
+        column.heading
+        for table in tables
+        for role in ("status", "started", "finished")
+        for column in table.having(role)
+    }
+
+
 def with_reported_progress(shop: Shop, reading: TableReading, plan: Plan | None) -> Recorded:
     """Work that the shop has as finished keeps its times. `plan` fills in those that the export lacks."""
     if not reading.progress:

@@ -20,7 +20,7 @@ from ossp_engine.updating.differences import NOTHING, Difference, differences, m
 from ossp_engine.updating.export import Export
 from ossp_engine.updating.machines import followed_names, with_machines_of
 from ossp_engine.updating.merging import Listed, Merged, Merger
-from ossp_engine.updating.reports import reports_in, with_reported_progress
+from ossp_engine.updating.reports import progress_headings, reports_in, with_reported_progress
 
 Kind = Literal["new", "changed", "gone"]
 KINDS: tuple[Kind, ...] = ("new", "changed", "gone")
@@ -64,7 +64,7 @@ class _Updater:
     def __init__(self, shop: Shop, export: Export, declined: Collection[str]) -> None:
         self._before, self._export, self._declined = shop, export, declined
         table = export.table
-        self._reports = reports_in(export)
+        self._reports, self._progress_headings = reports_in(export), progress_headings(export)
         self._cleared = set(map(fold, cleared_names(shop)))
         renamed, widened = followed_names(shop)
         self._places = _places(shop, table)
@@ -144,10 +144,11 @@ class _Updater:
         merged = self._merger.merged(old, new, work, self._marked(new, "done"))
         self._note_progress(new, merged)
         self._adopted += [old.name] * (not old.imported)
-        if found := list(differences(self._shop, old, merged)):
+        if found := list(differences(self._shop, old, merged, self._progress_headings)):
             self._changes.append(JobChange("changed", old.name, found))
             self._name_lost_pins(old, merged, "the export no longer has that operation")
-        return old if merged.job == old and not found and merged.job.imported == old.imported else merged.job
+        is_same = merged.job == old and merged.job.imported == old.imported
+        return old if is_same and not any(differences(self._shop, old, merged, ())) else merged.job
 
     def _gone(self, old: Job) -> Job | None:
         merged = self._merger.history_of(old)

@@ -12,7 +12,7 @@ from ossp_engine.files.source import Source
 from ossp_engine.model import edits
 from ossp_engine.model.matching import assignments_for
 from ossp_engine.model.routing_edits import add_twin, put_at_end
-from ossp_engine.model.texts import is_same_in_full
+from ossp_engine.model.texts import is_same_in_full, texts_of
 from ossp_engine.replanning.progress import clear_finished
 from ossp_engine.updating.export import read_export
 from ossp_engine.updating.update import update_shop
@@ -220,6 +220,14 @@ def test_status_and_actual_times_become_facts_and_recorded_ones_stay():
     assert facts == [[(5, 45), (45, 65)], [(0, 41)]]
     assert any("what was recorded stays for B" in note for note in result.notes)
     assert "finished" not in result.shop.reading.get("answers", {})
+
+
+def test_status_and_actual_times_are_listed_as_progress_and_not_as_texts():
+    shop = replace(imported(STATUS.format(*[OPEN] * 4)), now=50)
+    result = update(shop, STATUS.format(DONE, OPEN, "released,,", "released,,"))
+    listed = [(change.name, item.what) for change in result.changes for item in change.differences]
+    assert listed == [("A", "Lathe (step 10), progress")]
+    assert texts_of(job := result.shop.jobs[1], job.operations[0])["Status"] == "released"
 
 
 def test_a_job_that_was_cleared_away_does_not_come_back():
