@@ -37,7 +37,7 @@ from ossp_gui.system.preferences import recall, remember
 from ossp_gui.system.worker import end_workers
 from ossp_gui.updating.commands import Updating
 from ossp_gui.widgets.commands import MENU_BAR, Commands
-from ossp_gui.widgets.layouts import NO_MARGINS, vbox
+from ossp_gui.widgets.layouts import NO_MARGINS, for_font, vbox
 from ossp_gui.widgets.notice_bar import NoticeBar
 
 APP_NAME = "OSSP Planner"
@@ -106,7 +106,7 @@ class MainWindow(QMainWindow):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a narrow window the buttons lose their names, or Solve would be pushed out of sight."""
-        styles, has_room = Qt.ToolButtonStyle, self.width() >= _WIDTH_FOR_BUTTON_NAMES
+        styles, has_room = Qt.ToolButtonStyle, self.width() >= for_font(_WIDTH_FOR_BUTTON_NAMES)
         self.toolbar.setToolButtonStyle(styles.ToolButtonTextBesideIcon if has_room else styles.ToolButtonIconOnly)
         super().resizeEvent(event)
 
@@ -204,7 +204,7 @@ class MainWindow(QMainWindow):
         self.splitter.addWidget(self.editors)
         self.splitter.addWidget(self.results)
         self.splitter.setStretchFactor(1, 1)
-        tables = min(_TABLES_WIDTH, round(0.46 * (room := self.screen().availableSize().width())))
+        tables = min(for_font(_TABLES_WIDTH), round(0.46 * (room := self.screen().availableSize().width())))
         self.splitter.setSizes([tables, room - tables])
         centre = QWidget()
         vbox(self.replan_result, self.notices, (self.splitter, 1), on=centre, margins=NO_MARGINS, spacing=0)

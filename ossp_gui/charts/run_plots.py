@@ -49,7 +49,7 @@ class RunPlot(Plot):
         if (axis := self._axes["bottom"]).clock != shop.clock:
             axis.clock, axis.picture = shop.clock, None
             axis.update()
-        self._label_axes(colours, "Finish time", with_unit("Tardiness", shop))
+        self._label_axes(colours, "All done by", with_unit("Lateness", shop))
 
 
 def nearest_index(plans: Sequence[Plan], picked: Plan) -> int:

@@ -88,7 +88,7 @@ class FitnessPlot(_TracePlot):
         levels = np.r_[bound[1][:1], bound[1].repeat(2)[:-1]]
         self._bound.setData(since, levels, pen=pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine))
         if len(levels):
-            label = "Bound ↓" if levels[-1] < heights[0] else "Bound"
+            label = "None below" + " ↓" * bool(levels[-1] < heights[0])
             entries.append(LegendEntry(label, marks.line_symbol(colours.muted, 1, Qt.PenStyle.DashLine)))
         self.legend.show_entries(entries)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ossp_engine import Plan, Shop
 from ossp_engine.model.clock import SECONDS_PER_UNIT, format_moment
-from ossp_engine.model.units import DECIMALS, format_number
+from ossp_engine.model.units import DECIMALS, counted, format_number
 from ossp_gui.gantt.overlay import Moves
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.wording import duration
@@ -66,8 +66,8 @@ class Comparison:
         late = [int(np.count_nonzero(timeline.late_by)) for timeline in self.timelines]
         counts = [f"{count:,} of {len(shop.jobs):,}" for count, shop in zip(late, self._shops, strict=True)]
         figures = [
-            self._moments("Finish time", *(plan.makespan for plan in plans)),
-            self._durations("Tardiness", *(plan.tardiness for plan in plans)),
+            self._moments("All done by (makespan)", *(plan.makespan for plan in plans)),
+            self._durations("Total lateness (tardiness)", *(plan.tardiness for plan in plans)),
             Difference("Late jobs", counts[0], counts[1], late[1] - late[0], _signed(late[1] - late[0], None)),
             self._durations("Longest delay", *(float(line.late_by.max(initial=0)) for line in self.timelines)),
         ]
@@ -92,15 +92,17 @@ class Comparison:
         return [self._job_end(name, first.get(name), second.get(name)) for name in first | second]
 
     def verdict(self) -> str:
-        finish, tardiness = (figure.better for figure in self.figures()[:2])
-        if finish == tardiness == "Same":
-            return "A and B are equal in finish time and tardiness."
-        if {finish, tardiness} == set(SIDES):
-            return f"A trade-off: {finish} finishes sooner, {tardiness} has less tardiness."
+        finish, lateness = (figure.better for figure in self.figures()[:2])
+        if finish == lateness == "Same":
+            return "A and B are all done at the same time, with the same total lateness."
+        if {finish, lateness} == set(SIDES):
+            return f"A trade-off: {finish} finishes sooner, {lateness} has less total lateness."
         gains = [
-            gain for gain, side in (("finishes sooner", finish), ("has less tardiness", tardiness)) if side != "Same"
+            gain
+            for gain, side in (("finishes sooner", finish), ("has less total lateness", lateness))
+            if side != "Same"
         ]
-        return f"{tardiness if finish == 'Same' else finish} is better: it {' and '.join(gains)}."
+        return f"{lateness if finish == 'Same' else finish} is better: it {' and '.join(gains)}."
 
     def shop_changes(self) -> str:
         """Empty if both plans are for the same shop."""
@@ -113,7 +115,7 @@ class Comparison:
             changed = [name for name in old if name in new and old[name] != new[name]]
             for names, what in (new.keys() - old, "added"), (old.keys() - new, "removed"), (changed, "changed"):
                 if names:
-                    changes.append(f"{len(names):,} {kind}{'s' * (len(names) > 1)} {what}")
+                    changes.append(f"{counted(len(names), kind)} {what}")
         settings = {"transfer": "transfers", "clock": "clock", "shifts": "shifts", "now": "“now”"}
         changes += [f"{word} changed" for key, word in settings.items() if getattr(first, key) != getattr(second, key)]
         return "B was made for another edit of the shop" + (f": {', '.join(changes)}." if changes else ".")

@@ -40,7 +40,7 @@ from ossp_gui.widgets.tables import Index, Role, RowsModel, set_up_table
 from ossp_gui.widgets.theme import ChartColours, scaled_font
 
 _PADDING = 16
-_LABEL_LETTERS = 18
+_LABEL_LETTERS = 26
 _SIDE_OF = Qt.AlignmentFlag.AlignLeft, *[Qt.AlignmentFlag.AlignRight] * 3, Qt.AlignmentFlag.AlignHCenter
 
 
@@ -150,7 +150,7 @@ class CompareDialog(QDialog):
         splitter.addWidget(lower)
         splitter.setSizes([5200, 4800])
         vbox(splitter, on=self)
-        fit_to_screen(self, self.screen().availableSize() * 0.97)
+        fit_to_screen(self, self.screen().availableSize())
 
     def _tools(self) -> QBoxLayout:
         tools, chart = hbox((self._legend, 1), self.by_job), self.gantts.charts[0]

@@ -16,6 +16,7 @@ from ossp_engine.model.problems import summarise
 from ossp_engine.model.routing_edits import add_machines, to_routings
 from ossp_engine.model.shop import count_operations, operations_in, usable_clock
 from ossp_engine.model.tasks import task_name, tasks_of
+from ossp_engine.model.units import counted
 from ossp_gui.editing.pasted_jobs import Chooser, blank_like, choose_to_replace, is_untouched
 from ossp_gui.editors.alternatives import joined_alternatives
 from ossp_gui.editors.cell_kinds import FAMILY, NUMBER, full_date
@@ -100,7 +101,7 @@ def question_of_losses(before: Shop, after: Shop) -> str:
     ]
     if not lost:
         return ""
-    lead = f"This paste drops the pins or actual times of {len(lost):,} operation{'s' * (len(lost) > 1)}:"
+    lead = f"This paste drops the pins or actual times of {counted(len(lost), 'operation')}:"
     advice = "To take in new orders and keep these, choose Plan > Update from export."
     return "\n".join([lead, "", *summarise(lost), "", advice])
 

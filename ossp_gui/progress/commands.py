@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from ossp_engine import InputError, Plan, Shop
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.problems import summarise
+from ossp_engine.model.units import counted
 from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.progress import clear_finished, finished_jobs
 from ossp_gui.document.document import Document
@@ -86,7 +87,7 @@ class ProgressRecording:
         if not names:
             tell(self.parent, _CLEARING, "No job is finished yet. Record what is done under Plan > Progress.")
             return
-        jobs = f"{len(names):,} finished job{'s' * (len(names) > 1)}"
+        jobs = counted(len(names), "finished job")
         question = (
             f"Remove {jobs} and the actual times recorded for {'them' if len(names) > 1 else 'it'}?\n\n"
             f"{', '.join(summarise(names))}\n\nThe machines stay set up as they are. Undo brings the jobs back."

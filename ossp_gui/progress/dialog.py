@@ -27,6 +27,7 @@ from ossp_engine.files.options import QuestionError, ReadOptions
 from ossp_engine.files.source import TABLE_SUFFIXES, Source
 from ossp_engine.files.tables.kinds import label
 from ossp_engine.model.clock import format_moment
+from ossp_engine.model.units import counted
 from ossp_gui.importing.preview import ImportPreview
 from ossp_gui.progress import sheet as columns
 from ossp_gui.progress.filling import Filled, from_export, from_rows, own_columns
@@ -164,7 +165,7 @@ class ProgressDialog(QDialog):
 
     def reject(self) -> None:
         count = len(self.report.marks)
-        question = f"Close without recording the {count:,} operation{'s' * (count > 1)} that you have marked?"
+        question = f"Close without recording the {counted(count, 'operation')} that you have marked?"
         if not count or not self.isVisible() or ask(self, "Progress", question, "Discard"):
             super().reject()
 

@@ -10,6 +10,7 @@ from ossp_engine.files.tables.reading import TableReading
 from ossp_engine.files.workbook.layout import fold
 from ossp_engine.model.problems import summarise
 from ossp_engine.model.tasks import tasks_of
+from ossp_engine.model.units import counted
 from ossp_gui.progress.report import Mark, Report
 from ossp_gui.progress.sheet import (
     END,
@@ -81,7 +82,7 @@ def from_export(report: Report, reading: TableReading) -> Filled:
     for task in found.waiting:
         if task in report.expected and not tasks_of(report.shop)[task].actual:
             marks[task] = Mark(None)
-    read = f"The table gives the progress of {len(marks):,} operation{'s' * (len(marks) > 1)}."
+    read = f"The table gives the progress of {counted(len(marks), 'operation')}."
     return Filled(report.with_marks(marks), [read, *notices, *found.notices])
 
 

@@ -22,6 +22,7 @@ from ossp_gui.widgets.dialogs import button_box
 from ossp_gui.widgets.fields import MomentEdit
 from ossp_gui.widgets.form_dialog import FormDialog
 from ossp_gui.widgets.labels import ElidedLabel
+from ossp_gui.widgets.layouts import for_font
 
 _MOST_NOTES = 4
 
@@ -31,7 +32,7 @@ class PlanForm(FormDialog):
 
     def __init__(self, title: str, verb: str, plan: Plan, parent: QWidget) -> None:
         super().__init__(parent, title)
-        self.setMinimumWidth(480)
+        self.setMinimumWidth(for_font(480))
         self.plan, self.proposal = plan, Update(plan, [])
         self._ok = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         self._ok.setDefault(True)

@@ -27,7 +27,7 @@ from ossp_gui.gantt.wording import with_unit
 from ossp_gui.replanning.forms import narrow
 from ossp_gui.widgets.fields import DueEdit, NumberField, local_mark, local_number
 from ossp_gui.widgets.labels import ElidedLabel, label_for, tooltip
-from ossp_gui.widgets.layouts import hbox
+from ossp_gui.widgets.layouts import for_font, hbox
 
 _FACTOR = Setting(
     "The factor", 1.0, 0, 10_000, excludes_low=True, help="Multiplies the work of that job, but not its waits."
@@ -44,7 +44,7 @@ class JobFields(QGroupBox):
         super().__init__(title)
         self._shop, taken = shop, {job.name for job in shop.jobs}
         self.name = QLineEdit(next(name for number in count(1) if (name := f"{stem} {number}") not in taken))
-        self.like, self.factor, self.routing = narrow(QComboBox()), NumberField(_FACTOR), ElidedLabel()
+        self.like, self.factor, self.routing = narrow(QComboBox()), NumberField(_FACTOR), ElidedLabel(most_lines=2)
         self.like.addItem("No other job: any order, with the times below")
         for index, job in enumerate(shop.jobs):
             if operations_in(job):
@@ -76,9 +76,9 @@ class JobFields(QGroupBox):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(0)
         for column, (machine, field) in enumerate(zip(self._shop.machines, self.times, strict=True)):
-            grid.addWidget(label := ElidedLabel(machine.name), 0, column)
+            grid.addWidget(label := ElidedLabel(machine.name, most_lines=1), 0, column)
             label.setToolTip(tooltip(machine.name))
-            field.setMinimumWidth(max(56, min(label.sizeHint().width(), _WIDEST_NAME)))
+            field.setMinimumWidth(max(for_font(56), min(label.sizeHint().width(), for_font(_WIDEST_NAME))))
             field.setAccessibleName(machine.name)
             grid.addWidget(field, 1, column)
         grid.setRowStretch(2, 1)
@@ -130,7 +130,7 @@ class JobFields(QGroupBox):
 
 
 def _with_short_field(first: QWidget, text: str, second: QWidget) -> QWidget:
-    second.setFixedWidth(_SHORT_FIELD)
+    second.setFixedWidth(for_font(_SHORT_FIELD))
     hbox((first, 1), label_for(text, second), second, on=(row := QWidget()), margins=(0, 0, 0, 0))
     return row
 

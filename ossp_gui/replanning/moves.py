@@ -3,20 +3,22 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QHeaderView, QLabel, QTableView, QWidget
+from PySide6.QtCore import QSize, Signal
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QTableView, QWidget
 
 from ossp_engine import Plan, Shop
 from ossp_engine.model.clock import format_ticks
 from ossp_engine.model.tasks import tasks_of
-from ossp_engine.model.units import from_ticks
+from ossp_engine.model.units import counted, from_ticks
 from ossp_engine.replanning.changes import Change, changes, disturbance
 from ossp_gui.gantt.choice import Choice, choice_of
 from ossp_gui.gantt.wording import duration, operation_title
-from ossp_gui.widgets.dialogs import button_box
-from ossp_gui.widgets.layouts import vbox
+from ossp_gui.widgets.dialogs import button_box, fit_to_screen
+from ossp_gui.widgets.labels import plain_tip
+from ossp_gui.widgets.layouts import for_font, vbox
 from ossp_gui.widgets.tables import Index, Role, RowsModel, as_text, write_block
 
+_WIDEST_NAME = 240
 _HEADINGS = ("Job", "Machine", "Was", "Now starts", "Change")
 _ROUTED_HEADINGS = ("Job", "Operation", "Machine", "Was on", "Was", "Now starts", "Change")
 
@@ -24,7 +26,7 @@ _ROUTED_HEADINGS = ("Job", "Operation", "Machine", "Was on", "Was", "Now starts"
 def moves_summary(before: Plan, after: Plan, found: Sequence[Change]) -> str:
     new = sum(change.before is None for change in found)
     moved = len(found) - new
-    count = f"{moved:,} operation{'s' * (moved > 1)} moved" if moved else "Nothing moved"
+    count = f"{counted(moved, 'operation')} moved" if moved else "Nothing moved"
     if elsewhere := sum(old is not None and old.machine != at.machine for _, old, at in found):
         count += f" ({elsewhere:,} to another machine)"
     return f"{count}{f', {new:,} new' if new else ''}. {figures_summary(before, after)}"
@@ -33,7 +35,7 @@ def moves_summary(before: Plan, after: Plan, found: Sequence[Change]) -> str:
 def figures_summary(before: Plan, after: Plan) -> str:
     finish = _difference(after.makespan - before.makespan, after.shop, "later", "earlier")
     tardiness = _difference(after.tardiness - before.tardiness, after.shop, "more", "less")
-    return f"Finish time: {finish}. Tardiness: {tardiness}."
+    return f"All done: {finish}. Total lateness: {tardiness}."
 
 
 def _difference(value: float, shop: Shop, up: str, down: str) -> str:
@@ -65,7 +67,10 @@ class _MovesModel(RowsModel):
         return choice_of(self._shop, self.rows[row].task, self.rows[row].after.machine)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        return self.texts(index.row())[index.column()] if role == Role.DisplayRole else None
+        if role not in (Role.DisplayRole, Role.ToolTipRole):
+            return None
+        text = self.texts(index.row())[index.column()]
+        return text if role == Role.DisplayRole else plain_tip(text)
 
 
 class MovesDialog(QDialog):
@@ -78,7 +83,7 @@ class MovesDialog(QDialog):
         self.setWindowTitle("What moved")
         found = sorted(changes(before, after), key=lambda change: (change.after.machine, change.after.start))
         self._model = _MovesModel(after.shop, found, set(disturbance(before, after).tasks), self)
-        self.resize((880 if after.shop.clock else 640) + 300 * self._model.has_routings, 400)
+        fit_to_screen(self, QSize((880 if after.shop.clock else 640) + 300 * self._model.has_routings, 400))
         self.table = QTableView(wordWrap=False)
         self.table.setTabKeyNavigation(False)
         self.table.setModel(self._model)
@@ -87,7 +92,8 @@ class MovesDialog(QDialog):
         self.table.verticalHeader().hide()
         self.table.resizeColumnsToContents()
         for names in 0, 1:
-            self.table.horizontalHeader().setSectionResizeMode(names, QHeaderView.ResizeMode.Stretch)
+            self.table.setColumnWidth(names, min(self.table.columnWidth(names), for_font(_WIDEST_NAME)))
+        self.table.horizontalHeader().setStretchLastSection(True)
         self.table.selectionModel().currentRowChanged.connect(
             lambda index: self.picked.emit(self._model.choice(index.row()))
         )

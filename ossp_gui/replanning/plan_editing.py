@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from ossp_engine import InputError, Plan, Shop
 from ossp_engine.model.calendar_edits import add_stop
 from ossp_engine.model.edits import with_pins
+from ossp_engine.model.units import counted
 from ossp_engine.model.validation import require_valid
 from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.changes import changes
@@ -238,7 +239,7 @@ class PlanEditing:
         if before and self.attempt(f"{label} {scope}", lambda plan: Update(edit(plan, operations), [])):
             has_moved = self.plan and self.plan.start != before.start
             sequel = " It counts as not started, and has moved to after now." if has_moved else ""
-            self.notices.say(f"{label.title()}ned {len(operations):,} operation{'s' * (len(operations) > 1)}.{sequel}")
+            self.notices.say(f"{label.title()}ned {counted(len(operations), 'operation')}.{sequel}")
 
     def _catch_up(self, label: str, shop: Shop) -> None:
         self.attempt(label, lambda plan: catch_up(plan, shop))

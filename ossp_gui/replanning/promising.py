@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QGroupBox, QHeaderView, QPushButton, QTab
 from ossp_engine import InputError, Plan
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.plan import lateness
+from ossp_engine.model.units import counted
 from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.promising import Promise, promises
 from ossp_engine.solvers.compiling import is_compiled
@@ -89,7 +90,7 @@ def _cost(promise: Promise) -> str:
     if not promise.delays:
         return "No other job ends later."
     count, late = len(promise.delays), sum(delay.late_by > 0 for delay in promise.delays)
-    return f"{count:,} other job{'s' * (count > 1)} would end later; {f'{late:,}' if late else 'none'} would be late."
+    return f"{counted(count, 'other job')} would end later; {f'{late:,}' if late else 'none'} would be late."
 
 
 def _delay_rows(promise: Promise) -> list[tuple[tuple[str, str, str], bool]]:

@@ -23,8 +23,9 @@ from ossp_gui.replanning.job_fields import JobFields
 from ossp_gui.system.preferences import recall, remember
 from ossp_gui.widgets.fields import MomentEdit, NumberField, local_number
 from ossp_gui.widgets.labels import label_for
-from ossp_gui.widgets.layouts import hbox
+from ossp_gui.widgets.layouts import for_font, hbox
 
+_WIDTH = 860
 _SHORT_FIELD = 64
 _HOUR = 3600
 
@@ -34,7 +35,7 @@ class ReplanForm(PlanForm):
 
     def __init__(self, document: Document, job: int | None, machine: int | None, parent: QWidget) -> None:
         super().__init__("Replan from now", "Replan", plan_followed(document), parent)
-        self.setMinimumWidth(860)
+        self.setMinimumWidth(min(for_font(_WIDTH), self.screen().availableSize().width()))
         self._shop, self._issued = shop, issued = document.shop, document.issued
         self.now = MomentEdit(shop.clock, shop.now)
         self.breakdown = QGroupBox("A machine has &broken down")
@@ -62,7 +63,7 @@ class ReplanForm(PlanForm):
                 f"{'hours' if shop.clock else 'units of time'}: work that starts in them is not moved",
             ),
         ):
-            field.setFixedWidth(_SHORT_FIELD)
+            field.setFixedWidth(for_font(_SHORT_FIELD))
             field.textChanged.connect(self.check_soon)
             self.form.addRow(label_for(text, field), hbox(field, (QLabel(sequel), 1)))
         self._last_now = shop.now

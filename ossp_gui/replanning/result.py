@@ -35,7 +35,7 @@ def calm_summary(result: Replan, against: str) -> str:
         round_number(plan.tardiness - result.best.tardiness),
     )
     gains = [f"finishes {elapsed(abs(later), plan.shop)} {'earlier' if later > 0 else 'later'}"] * bool(later)
-    gains += [f"has {duration(abs(more), plan.shop)} {'less' if more > 0 else 'more'} tardiness"] * bool(more)
+    gains += [f"has {duration(abs(more), plan.shop)} {'less' if more > 0 else 'more'} total lateness"] * bool(more)
     free = f"{' and '.join(gains)}, but changes {all_moved:,}"
     return f"{headline} That costs {share} against a free replan, which {free}."
 

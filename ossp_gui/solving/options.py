@@ -17,6 +17,7 @@ from ossp_gui.widgets.commands import TOOLBAR, Commands, as_action
 from ossp_gui.widgets.dialogs import button_box, run_dialog
 from ossp_gui.widgets.fields import NumberBox, NumberField, local_number
 from ossp_gui.widgets.labels import label_for, refusal_label
+from ossp_gui.widgets.layouts import for_font
 
 GENERAL = {"seed": SEED, "threads": THREADS, "iterations": ITERATIONS}
 _WIDTH = 440
@@ -26,11 +27,11 @@ _TIPS = {
     "iterations": "A fixed amount of search in place of the time limit, so that a run repeats exactly.",
 }
 _GOALS = (
-    ("Show trade-offs", None, "Find the plans from earliest finish to least tardiness, and choose afterwards."),
-    ("Finish earliest", 1.0, "The shortest finish time (makespan), whatever the due dates."),
-    ("Keep due dates", 0.0, "The least tardiness: the time by which jobs are late, added up."),
-    ("Balance both", EQUAL_WEIGHT, "Finish time and tardiness count equally."),
-    ("Custom weight", None, "Say how much finish time counts; tardiness gets the rest."),
+    ("Show trade-offs", None, "Find the plans from the soonest done to the least late (the front), then choose."),
+    ("Finish earliest", 1.0, "Have it all done as soon as can be (the least makespan), whatever the due dates."),
+    ("Keep due dates", 0.0, "The least total lateness (tardiness): the time by which jobs are late, added up."),
+    ("Balance both", EQUAL_WEIGHT, "The time until all is done and the total lateness count equally."),
+    ("Custom weight", None, "Say how much the time until all is done (makespan) counts. Total lateness gets the rest."),
 )
 _TRADE_OFFS, _BALANCE, _CUSTOM = 0, 3, 4
 _OWN_RULE = "Own rule"
@@ -45,7 +46,7 @@ class MethodSettingsDialog(QDialog):
     def __init__(self, method: Solver, values: Mapping[str, float], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Settings: {method.label}")
-        self.setMinimumWidth(_WIDTH)
+        self.setMinimumWidth(width := for_font(_WIDTH))
         self.values = dict(values)
         self.fields: dict[str, NumberField] = {}
         self._method = method
@@ -64,7 +65,7 @@ class MethodSettingsDialog(QDialog):
         for field in self.fields.values():
             buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults).clicked.connect(field.clear)
         form.addRow(buttons)
-        self.resize(_WIDTH, form.totalHeightForWidth(_WIDTH))  # Qt would stop at two thirds of a small screen
+        self.resize(width, form.totalHeightForWidth(width))  # Qt would stop at two thirds of a small screen
 
     def accept(self) -> None:
         try:

@@ -17,6 +17,7 @@ from ossp_gui.document.solve_control import SolveControl
 from ossp_gui.gantt.wording import duration
 from ossp_gui.widgets.commands import STATUS_BAR, Commands
 from ossp_gui.widgets.dialogs import ask, tell
+from ossp_gui.widgets.layouts import for_font
 
 
 def run_title(run: Run) -> str:
@@ -32,7 +33,7 @@ def run_labels(runs: Sequence[Run]) -> list[str]:
 
     return [
         f"{number}. {mark(run)}{run_title(run)}: finish {format_moment(run.plan.makespan, run.shop.clock)}, "
-        f"tardiness {duration(run.plan.tardiness, run.shop)}"
+        f"lateness {duration(run.plan.tardiness, run.shop)}"
         for number, run in enumerate(runs, 1)
     ]
 
@@ -50,7 +51,7 @@ class Runs:
         self.box.setAccessibleName("Run")
         self.box.setToolTip("Every run is kept and saved with the shop. Choose the one to show.")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.box.setMinimumWidth(min(480, self.parent.screen().availableSize().width() // 3))
+        self.box.setMinimumWidth(min(for_font(480), self.parent.screen().availableSize().width() // 3))
         self.commands.put((STATUS_BAR, 2, 1), QLabel("Run", indent=12))
         self.commands.put((STATUS_BAR, 2, 2), self.box)
         self._add_commands()

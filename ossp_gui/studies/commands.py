@@ -22,6 +22,7 @@ from ossp_gui.widgets.commands import Commands, Place
 from ossp_gui.widgets.dialogs import button_box, run_dialog
 from ossp_gui.widgets.fields import NumberField
 from ossp_gui.widgets.labels import refusal_label
+from ossp_gui.widgets.layouts import for_font
 from ossp_gui.widgets.notice_bar import NoticeBar
 
 _PURPOSE = "Times, transfers, maintenance and due dates are drawn as in the paper. The same seed gives the same shop."
@@ -33,7 +34,7 @@ class RandomShopDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("New random shop")
-        self.setMinimumWidth(400)
+        self.setMinimumWidth(for_font(400))
         self.fields = [NumberField(setting) for setting in (JOBS, MACHINES, SEED)]
         self.whole = QCheckBox("&Whole numbers only")
         self.reason = refusal_label()
@@ -101,4 +102,4 @@ class Studies:
     def _open_taillard(self, instance: TaillardInstance) -> None:
         if self.files.may_discard():
             self.document.load(Project(instance.shop()), instance.name)
-            self.notices.say(f"The published best finish time of this shop is {instance.optimum:,}.")
+            self.notices.say(f"The best published plan of this shop is all done by {instance.optimum:,} (makespan).")

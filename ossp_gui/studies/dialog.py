@@ -1,7 +1,5 @@
 """The frame of every study: its form and estimate, then progress, then the result."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
@@ -30,11 +28,8 @@ from ossp_gui.system.worker import Worker
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.dialogs import ask, ask_for_target, close_button, fit_to_screen, warn, warning_of_failure
 from ossp_gui.widgets.fields import local_mark
-from ossp_gui.widgets.labels import paragraph
+from ossp_gui.widgets.labels import ElidedLabel, paragraph
 from ossp_gui.widgets.layouts import hbox, vbox
-
-if TYPE_CHECKING:
-    pass
 
 _USUAL_SIZE = QSize(1240, 680)
 _FORM_WIDTH_IN_LETTERS = 46
@@ -54,8 +49,7 @@ class StudyDialog(QDialog):
         self._worker: Worker | None = None
         self.view = ResultView()
         self.estimate = paragraph()
-        self.status = QLabel(textFormat=Qt.TextFormat.PlainText)
-        self.status.setMinimumWidth(1)
+        self.status = ElidedLabel()
         self.progress = QProgressBar(maximum=_STEPS)
         self.progress.setFixedWidth(200)
         self.start_button = QPushButton("&Start", default=True)

@@ -21,7 +21,7 @@ from ossp_engine.updating.update import KINDS, JobChange, ShopUpdate, update_sho
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.dialogs import ask, button_box, fit_to_screen, wait_for
 from ossp_gui.widgets.labels import paragraph, tooltip
-from ossp_gui.widgets.layouts import vbox
+from ossp_gui.widgets.layouts import for_font, vbox
 
 _USUAL_SIZE = QSize(980, 620)
 _NOTE_LINES = 5
@@ -98,7 +98,7 @@ class UpdatePreview(QDialog):
         header = self.tree.header()
         header.resizeSections(QHeaderView.ResizeMode.ResizeToContents)
         for column in range(header.count() - 1):
-            header.resizeSection(column, min(_WIDEST_COLUMN, header.sectionSize(column) + 24))
+            header.resizeSection(column, min(for_font(_WIDEST_COLUMN), header.sectionSize(column) + 24))
 
     def _refresh(self) -> None:
         self._pause.stop()

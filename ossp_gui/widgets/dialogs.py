@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from ossp_engine import InputError
 from ossp_gui.system.worker import Worker
-from ossp_gui.widgets.layouts import vbox
+from ossp_gui.widgets.layouts import for_font, vbox
 
 _Role = QMessageBox.ButtonRole
 _FRAME = QSize(16, 44)  # a title bar and borders, whose size is not known until the dialog is shown
@@ -61,7 +61,8 @@ def _run(box: QMessageBox) -> str:
 
 
 def fit_to_screen(dialog: QWidget, usual: QSize) -> None:
-    dialog.resize(usual.boundedTo(dialog.screen().availableSize() - _FRAME))
+    wanted = QSize(for_font(usual.width()), for_font(usual.height()))
+    dialog.resize(wanted.boundedTo(dialog.screen().availableSize() - _FRAME))
 
 
 def button_box(dialog: QDialog, *names: str) -> QDialogButtonBox:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, QV
 from ossp_engine import InputError
 from ossp_gui.widgets.dialogs import button_box
 from ossp_gui.widgets.labels import paragraph
+from ossp_gui.widgets.layouts import for_font
 
 _WIDTH = 440
 _PAUSE_MILLISECONDS = 150
@@ -60,5 +61,5 @@ class FormDialog(QDialog):
 
 def _fixed_paragraph(text: str) -> QLabel:
     label = paragraph(text)
-    label.setFixedWidth(_WIDTH)
+    label.setFixedWidth(for_font(_WIDTH))
     return label

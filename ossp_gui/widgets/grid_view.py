@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOp
 
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.grid_model import GridContent, GridModel
+from ossp_gui.widgets.layouts import for_font
 from ossp_gui.widgets.tables import RIGHT, Index
 
 PADDING = 5
@@ -184,7 +185,9 @@ class GridView(QTableView):
         font.setBold(True)
         bold = QFontMetrics(font)
         names = [] if content.is_list else sorted((item.name for item in content.items), key=len)[-5:]
-        self._name_width = min(_WIDEST_NAME, max([60, *map(metrics.horizontalAdvance, names)]) + 2 * PADDING + 4)
+        self._name_width = min(
+            for_font(_WIDEST_NAME), max([60, *map(metrics.horizontalAdvance, names)]) + 2 * PADDING + 4
+        )
         top = max(0, self.rowAt(0))
         rows = range(top, min(len(content.items), top + _MEASURED_ROWS))
         is_fresh = len(self._needed) != len(content.columns)
@@ -198,10 +201,11 @@ class GridView(QTableView):
             )
             longest = sorted((content.text(row, index) for row in rows), key=len)[-_MEASURED_TEXTS:]
             widest = max(map(metrics.horizontalAdvance, longest), default=0)
-            width = max(min(titles, _WIDEST), min(widest, _WIDEST_NAME)) + 2 * PADDING + 3
+            widest_title = max(for_font(_WIDEST), metrics.horizontalAdvance(column.note))
+            width = max(min(titles, widest_title), min(widest, for_font(_WIDEST_NAME))) + 2 * PADDING + 3
             narrowest = column.narrowest or (_NARROWEST_IN_A_LIST if content.is_list else _NARROWEST)
             is_name = content.has_names and index == 0
-            width = max(self._name_width, titles + 2 * PADDING) if is_name else max(narrowest, width)
+            width = max(self._name_width, titles + 2 * PADDING + 3) if is_name else max(narrowest, width)
             if width > self._needed[index]:
                 self._needed[index] = width
                 self.setColumnWidth(index, width if is_fresh else max(width, self.columnWidth(index)))

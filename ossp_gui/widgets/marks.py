@@ -1,12 +1,12 @@
-"""The small shapes that charts share, and a legend in one line, so that it never covers data."""
+"""The small shapes that charts share, and a legend that stands beside the data and never covers it."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QLinearGradient, QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ossp_gui.widgets.theme import ChartColours, blend, scaled_font
@@ -145,11 +145,16 @@ class LegendEntry(NamedTuple):
     symbol_width: int = 12
 
 
+def _width_of(entries: Sequence[LegendEntry], metrics: QFontMetrics) -> int:
+    """Without the spaces between them."""
+    symbols = sum(entry.symbol_width + _GAP for entry in entries if entry.symbol)
+    return symbols + sum(metrics.horizontalAdvance(entry.text) for entry in entries)
+
+
 def paint_legend(painter: QPainter, box: QRectF, entries: Sequence[LegendEntry], colours: ChartColours) -> None:
     metrics, left = painter.fontMetrics(), box.left()
     widths = [metrics.horizontalAdvance(entry.text) for entry in entries]
-    needed = sum(widths) + sum(entry.symbol_width + _GAP for entry in entries if entry.symbol)
-    spacing = min(12, max(_GAP, (box.width() - needed) / max(1, len(entries) - 1)))
+    spacing = min(12, max(_GAP, (box.width() - _width_of(entries, metrics)) / max(1, len(entries) - 1)))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for entry, width in zip(entries, widths, strict=True):
@@ -158,7 +163,7 @@ def paint_legend(painter: QPainter, box: QRectF, entries: Sequence[LegendEntry],
             left += entry.symbol_width + _GAP
         room = QRectF(left, box.top(), max(0, box.right() - left), box.height())
         text = entry.text
-        if width > room.width():
+        if width > round(room.width()):
             text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
         painter.setPen(colours.muted)
         painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
@@ -167,17 +172,45 @@ def paint_legend(painter: QPainter, box: QRectF, entries: Sequence[LegendEntry],
 
 
 class Legend(QWidget):
+    """It takes another line where its entries lack room."""
+
     def __init__(self) -> None:
         super().__init__()
         self.entries: Sequence[LegendEntry] = ()
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(self.fontMetrics().height() + 2)
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+        self.setContentsMargins(6, 0, 2, 0)
 
     def show_entries(self, entries: Sequence[LegendEntry]) -> None:
-        self.entries = entries
+        before, self.entries = self.heightForWidth(self.width()), entries
+        if self.heightForWidth(self.width()) != before or not self.isVisible():
+            self.updateGeometry()
         self.update()
 
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height() + 2)
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def heightForWidth(self, width: int) -> int:
+        return len(self._lines(width)) * self.fontMetrics().height() + 2
+
     def paintEvent(self, event: QPaintEvent) -> None:
+        lines, box = self._lines(self.width()), QRectF(self.contentsRect())
+        box.setHeight(box.height() / len(lines))
         with QPainter(self) as painter:
             painter.setFont(scaled_font(self.font()))
-            paint_legend(painter, QRectF(self.rect()).adjusted(6, 0, -2, 0), self.entries, ChartColours.on_screen())
+            for index, line in enumerate(lines):
+                paint_legend(painter, box.translated(0, index * box.height()), line, ChartColours.on_screen())
+
+    def _lines(self, width: int) -> list[list[LegendEntry]]:
+        metrics, margins = QFontMetrics(scaled_font(self.font())), self.contentsMargins()
+        lines: list[list[LegendEntry]] = [[]]
+        for entry in self.entries:
+            needed = _width_of([*lines[-1], entry], metrics) + _GAP * len(lines[-1])
+            if lines[-1] and needed >= width - margins.left() - margins.right():
+                lines.append([])
+            lines[-1].append(entry)
+        return lines

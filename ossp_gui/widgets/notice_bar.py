@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QPushButton, QStatusBar, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStatusBar, QWidget
 
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.dialogs import tell
-from ossp_gui.widgets.labels import paragraph
+from ossp_gui.widgets.labels import ElidedLabel, paragraph
 from ossp_gui.widgets.layouts import hbox
 
 _MESSAGE_MILLISECONDS = 10_000
@@ -21,6 +21,13 @@ class NoticeBar(QWidget):
     def __init__(self, status_bar: QStatusBar, listed: Callable[[], Sequence[str]]) -> None:
         super().__init__()
         self._status_bar, self._listed = status_bar, listed
+        # The status bar would cut its message short. This label takes all the room for it, and has two lines.
+        message = ElidedLabel(most_lines=2)
+        message.setFixedHeight(2 * message.fontMetrics().height())
+        message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        message.setContentsMargins(4, 0, 0, 0)
+        status_bar.addPermanentWidget(message, 1)
+        status_bar.messageChanged.connect(message.setText)
         self.notices: tuple[str, ...] = ()
         self._label = paragraph()
         self._label.setMinimumWidth(1)  # a very long name must not widen the window

@@ -74,7 +74,7 @@ class ParallelSettings(Settings):
         0,
         1,
         excludes_low=True,
-        help="The makespan weights of the searches are 0, this step, twice this step, and so on up to at most 1.",
+        help="The searches weigh finishing early (makespan) at 0, this step, twice this step, and so on up to 1.",
     )
 
     def __post_init__(self) -> None:

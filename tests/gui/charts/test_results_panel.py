@@ -165,7 +165,7 @@ def test_a_plan_without_operations_is_shown(show, panel):
 
 @pytest.mark.parametrize(
     ("title", "text"),
-    [("Gantt chart", "=<b>x"), ("Trade-off", "Tardiness"), ("Fitness", "Bound"), ("Dispersion", "Spread")],
+    [("Gantt chart", "=<b>x"), ("Trade-off", "Lateness"), ("Fitness", "None below"), ("Dispersion", "Spread")],
 )
 def test_every_chart_is_saved_as_a_picture(show, panel, front, tmp_path, title, text):
     show(front)

@@ -43,7 +43,7 @@ def test_a_name_is_shown_as_text_and_saved(planner, small_shop, tmp_path):
     planner.activate()
     QTimer.singleShot(0, answer)
     planner.window.runs.rename.trigger()
-    assert planner.window.runs.box.currentText() == "1. <b>x 週: finish 13, tardiness 4"
+    assert planner.window.runs.box.currentText() == "1. <b>x 週: finish 13, lateness 4"
     assert document.is_modified
     document.save(tmp_path / "shop.ossp")
     assert read(tmp_path / "shop.ossp").runs[0].name == "<b>x 週"
@@ -57,8 +57,8 @@ def test_fewer_than_two_runs_are_explained(planner):
 
 def test_figures_and_jobs_of_different_edits(dialog):
     assert cells(dialog.figures)[:3] == [
-        ["Finish time", "13", "18.5", "+5.5", "A"],
-        ["Tardiness", "4", "0", "−4", "B"],
+        ["All done by (makespan)", "13", "18.5", "+5.5", "A"],
+        ["Total lateness (tardiness)", "4", "0", "−4", "B"],
         ["Late jobs", "1 of 3", "0 of 3", "−1", "B"],
     ]
     assert cells(dialog.jobs) == [
@@ -67,7 +67,7 @@ def test_figures_and_jobs_of_different_edits(dialog):
         ["C", "11", "18.5", "+7.5", "A"],
         ["A", "13 (late)", "9", "−4", "B"],
     ]
-    assert dialog.verdict.text() == "A trade-off: A finishes sooner, B has less tardiness."
+    assert dialog.verdict.text() == "A trade-off: A finishes sooner, B has less total lateness."
     assert "1 job added, 1 job removed" in dialog.changes.text()
 
 
@@ -93,7 +93,7 @@ def test_charts_share_time_and_selection(dialog, planner):
 
 def test_a_click_on_a_front_compares_that_plan(dialog, planner):
     planner.click(dialog.fronts.canvas.viewport(), dialog.fronts.position_of(20, 4))
-    assert dialog.verdict.text() == "B is better: it finishes sooner and has less tardiness."
+    assert dialog.verdict.text() == "B is better: it finishes sooner and has less total lateness."
     assert not planner.window.document.is_modified
 
 
