@@ -151,6 +151,8 @@ class MainWindow(QMainWindow):
         self.editing = Editing(commands, document, editors)
         self.routing = Routing(commands, document, solver, notices, editors)
         self.navigation = Navigation(commands, editors, results, options.method_box)
+        results.plan.add_commands(commands, lambda: results.has_plan)
+        results.plan.reported.connect(notices.say)
         self.runs = Runs(self, commands, document, solver, results)
         self.comparing = Comparing(self, commands, document)
         self.studies = Studies(self, commands, document, notices, files, options)

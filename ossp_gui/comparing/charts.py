@@ -12,6 +12,7 @@ from ossp_engine import Run, Shop
 from ossp_gui.charts.run_plots import RunPlot, plan_tip
 from ossp_gui.comparing.comparison import SIDES, Comparison, Scale
 from ossp_gui.gantt.choice import Choice, choice_in
+from ossp_gui.gantt.folding import Folding
 from ossp_gui.gantt.timeline import Rows
 from ossp_gui.gantt.view import GanttView
 from ossp_gui.widgets import marks, theme
@@ -99,9 +100,13 @@ class LinkedGantts(QObject):
         self._comparison = None
         sides = list(zip(comparison.timelines, comparison.scales, self.charts, strict=True))
         edges = [scale.moment(edge) for timeline, scale, _ in sides for edge in timeline.extent]
+        for timeline, scale, _ in sides:
+            timeline.extent = scale.back(min(edges)), scale.back(max(edges))
+        # Only what is closed in both is folded, so that a moment lies at the same place in both charts.
+        open_time = np.concatenate([scale.moment(timeline.open_time()) for timeline, scale, _ in sides])
         colours: dict[str, int] = {}
         for timeline, scale, chart in sides:
-            timeline.extent = scale.back(min(edges)), scale.back(max(edges))
+            timeline.folding = Folding.between(scale.back(open_time), timeline.shop.clock)
             rows = Rows(timeline, by_job)
             # A name keeps its colour in both charts, wherever it stands in its shop.
             places = np.array([colours.setdefault(name, len(colours)) for name in rows.kind_names], np.intp)

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from math import isnan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,10 +30,10 @@ class Scale(NamedTuple):
         lead = (source.clock.start - target.clock.start).total_seconds()
         return cls(SECONDS_PER_UNIT[source.clock.unit] / unit, lead / unit)
 
-    def moment(self, time: float) -> float:
+    def moment(self, time: Any) -> Any:
         return self.factor * time + self.offset
 
-    def back(self, time: float) -> float:
+    def back(self, time: Any) -> Any:
         return (time - self.offset) / self.factor
 
 

@@ -193,9 +193,9 @@ class CompareDialog(QDialog):
         self.changes.say(changes, theme.warning_colour())
         self.changes.setToolTip(tooltip(*changes.split(", ")))
         self.changes.setVisible(bool(changes))
-        charts = [chart.rows for chart in self.gantts.charts if chart.rows]
-        entries = {entry.text: entry for rows in charts for entry in legend_entries(rows, ChartColours.on_screen())}
         moves, colours = comparison.machine_changes, ChartColours.on_screen()
+        charts = [(chart.rows, chart.view) for chart in self.gantts.charts if chart.rows]
+        entries = {entry.text: entry for rows, view in charts for entry in legend_entries(rows, colours, view)}
         moved = [moved_entry(colours, f"On another machine in B ({len(moves.bars):,})")] if moves else []
         self._legend.show_entries([*moved, *entries.values()])
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter
 
+from ossp_gui.gantt.axis import fold_marks, paint_axis
 from ossp_gui.gantt.timeline import Rows
 from ossp_gui.gantt.viewport import Viewport
 from ossp_gui.widgets import marks, theme
 from ossp_gui.widgets.marks import LegendEntry
 from ossp_gui.widgets.theme import ChartColours
-from ossp_gui.widgets.time_axis import ticks
 
 _PADDING = 7
 _NAMES_MEASURED = 20
@@ -44,6 +44,8 @@ def paint_frame(
         if row == selected or (row % 2 == 0 and not rows.centres):
             shade = theme.blend(colours.paper, colours.accent, 0.16) if row == selected else colours.shade(0.03)
             painter.fillRect(QRectF(page.left(), names.top(), plot.right() - page.left(), names.height()), shade)
+        if not view.shows_whole(names.center().y() - metrics.height() / 2, metrics.height()):
+            continue
         painter.setPen(colours.late if rows.by_job and rows.timeline.late_by[row] else colours.text)
         room = members if row in in_centre else int(names.width())
         painter.drawText(names, _RIGHT, metrics.elidedText(rows.names[row], Qt.TextElideMode.ElideMiddle, room))
@@ -55,10 +57,10 @@ def paint_frame(
     painter.drawText(corner, _RIGHT, "Job" if rows.by_job else "Machine")
     corner.moveTop(plot.bottom() + 3)
     painter.drawText(corner, _RIGHT, "Time")
-    _paint_axis(painter, page, rows, view, colours)
+    paint_axis(painter, page, view, rows.timeline.shop.clock, colours)
 
 
-def legend_entries(rows: Rows, colours: ChartColours) -> list[LegendEntry]:
+def legend_entries(rows: Rows, colours: ChartColours, view: Viewport) -> list[LegendEntry]:
     """Only the marks that this shop can have."""
     timeline, shop, figures = rows.timeline, rows.timeline.shop, rows.timeline.figures
     calendars = [figures.common_calendar] if rows.by_job else figures.calendars
@@ -67,6 +69,9 @@ def legend_entries(rows: Rows, colours: ChartColours) -> list[LegendEntry]:
 
     def stop(painter: QPainter, box: QRectF) -> None:
         marks.hatch(painter, colours, box.left(), box.top(), box.width(), box.height())
+
+    def fold(painter: QPainter, box: QRectF) -> None:
+        fold_marks(painter, colours, box.left(), box.top() - 1, box.width(), 12)
 
     def due(painter: QPainter, box: QRectF) -> None:
         marks.due_mark(painter, box.center() + QPointF(0, 4), colours.muted)
@@ -95,6 +100,7 @@ def legend_entries(rows: Rows, colours: ChartColours) -> list[LegendEntry]:
         marks.overtime_marks(painter, colours, box.left(), box.top(), box.width(), 10)
 
     entries = [
+        (len(view.folding.within(*timeline.extent)), LegendEntry("Closed, folded", fold, 5)),
         (has_stops, LegendEntry("Stop", stop, 16)),
         (any(figures.overtime) and not rows.by_job, LegendEntry("Overtime", overtime)),
         (figures.has_changeovers and not rows.by_job, LegendEntry("Changeover", changeover, 8)),
@@ -152,24 +158,8 @@ def _paint_centres(painter: QPainter, column: QRectF, rows: Rows, view: Viewport
             painter.drawLine(QLineF(column.left(), round(view.row_top(row)), plot.right(), round(view.row_top(row))))
     for name, own in rows.centres.items():
         top, bottom = max(plot.top(), view.row_top(own.start)), min(plot.bottom(), view.row_top(own.stop))
-        if bottom - top >= view.row_height / 2:
+        if bottom - top >= painter.fontMetrics().height():
             painter.fillRect(QRectF(column.right() - 6, top + 3, 2, bottom - top - 5), colours.shade(0.35))
             painter.setPen(colours.muted)
             text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, int(room))
             painter.drawText(QRectF(column.left(), top, room, bottom - top), _LEFT, text)
-
-
-def _paint_axis(painter: QPainter, page: QRectF, rows: Rows, view: Viewport, colours: ChartColours) -> None:
-    metrics, plot = painter.fontMetrics(), view.plot
-    for tick in ticks(view.begin, view.end, view.scale, rows.timeline.shop.clock, metrics.horizontalAdvance):
-        x = round(view.x(tick.time))
-        painter.setPen(colours.shade(0.12))
-        painter.drawLine(QLineF(x, plot.top(), x, plot.bottom() + 3))
-        painter.setPen(colours.muted)
-        for line, text in enumerate((tick.label, tick.context)):
-            width = metrics.horizontalAdvance(text)
-            left = max(x - width / 2, plot.left() - 3) if line == 0 else x - width / 2
-            if left + width <= page.right():
-                painter.drawText(QPointF(left, plot.bottom() + 3 + line * metrics.height() + metrics.ascent()), text)
-    painter.setPen(colours.shade(0.35))
-    painter.drawLine(plot.bottomLeft(), plot.bottomRight())

@@ -1,18 +1,18 @@
 """Paints a Gantt chart with any QPainter: on a widget, a picture or a page."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 from math import inf
 from operator import itemgetter
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from ossp_engine.model.working_time import WorkingTime
+from ossp_gui.gantt.axis import paint_folds
+from ossp_gui.gantt.bar_labels import CENTRED, narrowest_label, paint_labels
 from ossp_gui.gantt.choice import Choice
 from ossp_gui.gantt.frame import paint_frame
 from ossp_gui.gantt.timeline import Flags, Floats, Indices, Rows
@@ -22,46 +22,6 @@ from ossp_gui.widgets.theme import ChartColours
 
 _FADE, _FADE_UNFOUND = 0.55, 0.8
 _THINNEST_DETAIL = 4
-_LABEL = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
-
-
-class BarLabels:
-    """Tries the whole name, then two lines, then a word that no other name has, and last the name cut short."""
-
-    def __init__(self, names: Sequence[str], metrics: QFontMetrics, height: float) -> None:
-        self._names, self._metrics = names, metrics
-        self._has_two_lines = height >= 2 * metrics.height()
-        self._least_for_cutting = metrics.horizontalAdvance("000…000")
-        self._choices: dict[int, list[tuple[str, int]]] = {}
-
-    def fitting(self, index: int, room: float) -> str:
-        """Empty if nothing that can be recognised fits in `room` pixels."""
-        if index not in self._choices:
-            self._choices[index] = [(text, self._width(text)) for text in self._spellings(self._names[index].split())]
-        for text, width in self._choices[index]:
-            if width <= room:
-                return text
-        if room < self._least_for_cutting:
-            return ""
-        return self._metrics.elidedText(self._choices[index][0][0], Qt.TextElideMode.ElideMiddle, int(room))
-
-    @cached_property
-    def _word_counts(self) -> Counter[str]:
-        return Counter(" ".join(self._names).split())
-
-    def _width(self, text: str) -> int:
-        return max(map(self._metrics.horizontalAdvance, text.split("\n")))
-
-    def _spellings(self, words: list[str]) -> list[str]:
-        spellings = [" ".join(words)]
-        if len(words) < 2:
-            return spellings
-        if self._has_two_lines:
-            splits = [" ".join(words[:at]) + "\n" + " ".join(words[at:]) for at in range(1, len(words))]
-            spellings += splits[-1], min(splits, key=lambda text: max(map(len, text.split("\n"))))
-        own = [word for word in words if self._word_counts[word] == 1]
-        numbers = [word for word in own if any(map(str.isdigit, word))]
-        return spellings + (numbers[-1:] or [word for word in own[:1] if word == words[0]])
 
 
 def _covered(bars: Indices, row: Indices, begin: Floats, end: Floats) -> Iterator[int]:
@@ -103,6 +63,9 @@ class GanttPainting:
         if not rows.by_job:
             self._paint_overtime(shown)
         self._paint_stops(shown)
+        painter.setClipRect(view.plot.adjusted(0, 0, 0, 5))
+        paint_folds(painter, view, self.colours)
+        painter.setClipRect(view.plot)
         self._paint_transfers(np.flatnonzero(in_rows & (timeline.end + timeline.wait + timeline.transfer > view.begin)))
         if not rows.by_job:
             self._paint_changeovers(shown)
@@ -244,15 +207,12 @@ class GanttPainting:
         self._paint_labels(pieces, left, width, [theme.text_colour_on(colour) for colour in fills], fill_of)
 
     def _paint_labels(self, bars: Indices, left: Floats, width: Floats, pens: list[QColor], pen_of: Indices) -> None:
-        painter, metrics, height = self.painter, self.painter.fontMetrics(), self.view.bar_height
-        roomy = width >= metrics.horizontalAdvance("J1") + 2
-        bars = bars[roomy]
-        labels = BarLabels(self.rows.kind_names, metrics, height)
-        columns = self.rows.kind[bars], left[roomy], self.view.bar_top(self.rows.row[bars]), width[roomy], pen_of[bars]
-        for kind, x, y, room, pen in zip(*(column.tolist() for column in columns), strict=True):
-            if text := labels.fitting(kind, room - 2):
-                painter.setPen(pens[pen])
-                painter.drawText(QRectF(x, y, room, height), _LABEL, text)
+        view, top = self.view, self.view.bar_top(self.rows.row[bars])
+        seen = (width >= narrowest_label(self.painter.font())) & view.shows_whole(top, view.bar_height)
+        columns = self.rows.kind[bars[seen]], left[seen], top[seen], width[seen]
+        colours = [pens[pen] for pen in pen_of[bars[seen]].tolist()]
+        labels = zip(*(column.tolist() for column in columns), colours, strict=True)
+        paint_labels(self.painter, self.rows.kind_names, view.bar_height, labels)
 
     def _paint_lateness(self, bars: Indices, shown: range) -> None:
         """A line above all that happens after the due date."""
@@ -338,4 +298,4 @@ class GanttPainting:
             painter.setBrush(colour)
             painter.drawRoundedRect(flag, 3, 3)
             painter.setPen(theme.text_colour_on(colour))
-            painter.drawText(flag, _LABEL, label)
+            painter.drawText(flag, CENTRED, label)

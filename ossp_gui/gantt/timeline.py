@@ -1,5 +1,6 @@
 """A plan as arrays of bars, and the rows that they lie in. No pixel, no widget and no painting."""
 
+from datetime import datetime, time
 from functools import cached_property
 from itertools import chain, groupby
 from typing import NamedTuple, Self
@@ -15,11 +16,14 @@ from ossp_engine.model.tasks import has_changeovers, machine_names, tasks_of
 from ossp_engine.model.units import TICKS_PER_UNIT
 from ossp_engine.model.working_time import WorkingTime, merge_spans, working_times
 from ossp_gui.gantt.choice import Choice, choice_of
+from ossp_gui.gantt.folding import UNFOLDED, Folding, Spans, gaps_between, hour_of, opening_hours
 from ossp_gui.widgets.grid_model import natural_key
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+
+_MOST_WEEKS_FOLDED, _WEEKS_ROUND_A_PLAN = 156, 26
 
 
 def machines_by_centre(shop: Shop) -> list[int]:
@@ -192,6 +196,49 @@ class Timeline:
             return first - margin, last + margin
         return (max(0, first - margin), last + margin) if 0.25 * last < first < last else (0, 1.02 * last)
 
+    @property
+    def reach(self) -> tuple[float, float]:
+        """How far a chart zooms out: from time 0 or earlier history, past the plan's end to the last due date."""
+        return min(0.0, self.extent[0]), max(self.extent[1], 1.02 * float(np.nanmax(self.figures.due, initial=0)))
+
+    @cached_property
+    def folding(self) -> Folding:
+        return Folding.between(self.open_time(), self.shop.clock)
+
+    def open_time(self) -> Spans:
+        """When a machine is open or history ran. Without shifts, and in a plan of many years, that is always."""
+        calendars, (first, last), (origin, horizon) = self.figures.calendars, self.extent, self.reach
+        week = max(calendar.week for calendar in calendars) / TICKS_PER_UNIT
+        if last - first > _MOST_WEEKS_FOLDED * week:
+            return np.array([[-np.inf, np.inf]])
+        margin = _WEEKS_ROUND_A_PLAN * week
+        end = min(max(horizon, self.shop.now), last + margin) + 2 * week
+        hours = opening_hours(calendars, max(origin, first - margin) - week, end)
+        if not self.figures.facts:
+            return hours
+        history = np.column_stack([self.start, self.end])
+        may_pause = np.array([calendar.resumable for calendar in calendars])[self.machine]
+        # Work that may pause is taken to have done so over each night that it spans whole.
+        closed, ran = gaps_between(hours), [hours, history[self.is_actual & ~may_pause]]
+        for start, end in history[self.is_actual & may_pause].tolist():
+            cut = closed[
+                (closed[:, 1] > start) & (closed[:, 0] < end) & ((closed[:, 0] < start) | (closed[:, 1] > end))
+            ]
+            ran.append(np.clip(cut, start, end))
+        return np.concatenate(ran)
+
+    def today(self) -> tuple[datetime, datetime] | None:
+        """The midnight that begins the day of now, and that of the first day from then on with some open time."""
+        if (clock := self.shop.clock) is None:
+            return None
+        try:
+            day = datetime.combine(clock.date_at(self.shop.now), time())
+            opens = self.folding.next_open(clock.time_at(day))
+            is_closed = opens >= clock.time_at(day) + 24 * hour_of(clock)
+            return day, datetime.combine(clock.date_at(opens), time()) if is_closed else day
+        except OverflowError:  # past the year 9999
+            return None
+
     def assigned_in(self, other: Plan) -> tuple[Floats, Indices]:
         """Each bar's start and machine in another plan."""
         starts, machines = self.figures.assigned_in(other)
@@ -263,12 +310,13 @@ class Rows:
         bars = np.flatnonzero(self.row == row)
         return bars[np.argsort(self.timeline.start[bars])]
 
-    def nearest(self, row: int, time: float) -> tuple[int, float] | None:
-        """The row's bar nearest to a moment, and how far off it is. Of history that overlaps, it is the shortest."""
+    def nearest(self, row: int, moment: float, folding: Folding = UNFOLDED) -> tuple[int, float] | None:
+        """The row's bar nearest to a moment, and how far off along the axis. Of history that overlaps, the shortest."""
         bars = self.in_row(row)
         if not len(bars):
             return None
-        distances = np.maximum(self.timeline.start[bars] - time, time - self.timeline.end[bars])
+        start, end, at = map(folding.position, (self.timeline.start[bars], self.timeline.end[bars], moment))
+        distances = np.maximum(start - at, at - end)
         if len(inside := bars[distances < 0]):
             return int(inside[self.timeline.work[inside].argmin()]), 0.0
         return int(bars[distances.argmin()]), max(0.0, float(distances.min()))

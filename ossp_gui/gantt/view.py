@@ -10,15 +10,19 @@ from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QToolTi
 
 from ossp_engine.model.plan import Plan
 from ossp_gui.gantt.choice import Choice
+from ossp_gui.gantt.folding import UNFOLDED, Folding, hour_of
 from ossp_gui.gantt.frame import plot_area
 from ossp_gui.gantt.overlay import DragPreview, Moves, paint_chain, paint_moves, paint_preview
 from ossp_gui.gantt.painting import GanttPainting
 from ossp_gui.gantt.timeline import Rows
 from ossp_gui.gantt.viewport import Viewport
 from ossp_gui.gantt.wording import bar_tip, tip_at
+from ossp_gui.system.preferences import recall
 from ossp_gui.widgets.theme import ChartColours, scaled_font
 
 ZOOM_STEP = 1.4
+FOLD_PREFERENCE = "fold_closed_time"
+_ROW_PADDING = 5  # leaves a bar as high as its label
 _SCROLL_STEPS = 1_000_000
 _WHEEL_NOTCH = 120
 
@@ -40,6 +44,7 @@ class GanttView(QAbstractScrollArea):
         self.chain: list[int] = []  # the tasks to mark
         self.found: frozenset[int] | None = None
         self.has_now_handle = False
+        self.is_folded = recall(FOLD_PREFERENCE, True)
         self.preview: DragPreview | None = None
         self.moves: Moves | None = None
         self._baseline: Plan | None = None
@@ -58,7 +63,7 @@ class GanttView(QAbstractScrollArea):
     @property
     def view(self) -> Viewport:
         begin, end = self._zoomed or (self.rows.timeline.extent if self.rows else (0, 1))
-        return Viewport(self._plot, begin, end, self._row_height, self.verticalScrollBar().value())
+        return Viewport(self._plot, begin, end, self._row_height, self.verticalScrollBar().value(), self._folding)
 
     @property
     def is_zoomed(self) -> bool:
@@ -68,9 +73,25 @@ class GanttView(QAbstractScrollArea):
         """The zoom is kept for as long as it shows a part of the plan."""
         self.rows, self.preview = rows, None
         self._find_moves()
-        if rows is None or (self._zoomed and self._zoomed[0] >= self._horizon):
+        if rows is None or (self._zoomed and self._zoomed[0] >= rows.timeline.reach[1]):
             self._zoomed = None
         self._lay_out()
+
+    def set_folded(self, is_folded: bool) -> None:
+        self.is_folded = is_folded
+        self._lay_out()
+
+    def show_days(self, *, whole_week: bool) -> None:
+        """The day of now, or its week from Monday on. For a day that is closed, the next open one stands in."""
+        if not (self.rows and (clock := self.rows.timeline.shop.clock) and (today := self.rows.timeline.today())):
+            return
+        timeline, day, length = self.rows.timeline, today[1], 24 * hour_of(clock)
+        begin = clock.time_at(day) - whole_week * day.weekday() * length
+        end = begin + (7 if whole_week else 1) * length
+        first, last = timeline.extent
+        # Time before and after the plan would only make its bars thinner.
+        self.follow(*((max(begin, first), min(end, last)) if begin < last and first < end else (begin, end)))
+        self.moved.emit()
 
     def show_baseline(self, plan: Plan | None) -> None:
         if plan is not self._baseline:
@@ -86,7 +107,7 @@ class GanttView(QAbstractScrollArea):
     def pan(self, pixels: float) -> None:
         if self._zoomed:
             view = self.view
-            self._show_time(view.begin + pixels / view.scale, view.end - view.begin)
+            self._show_axis(view.offset + pixels / view.scale, view.length)
 
     def follow(self, begin: float, end: float) -> None:
         """Show the time that another chart shows, even beyond this plan, and without `moved`."""
@@ -128,9 +149,9 @@ class GanttView(QAbstractScrollArea):
             lowest = top + view.row_height - view.plot.height()
             self.verticalScrollBar().setValue(ceil(min(top, max(lowest, view.scroll))))
         if bar is not None:
-            start, span = rows.timeline.start[bar], view.end - view.begin
+            start = rows.timeline.start[bar]
             if start >= view.end or rows.timeline.end[bar] <= view.begin:
-                self._show_time(start - span / 3, span)
+                self._show_axis(view.folding.position(start) - view.length / 3, view.length)
 
     def fit(self) -> None:
         self._zoomed = None
@@ -144,10 +165,10 @@ class GanttView(QAbstractScrollArea):
         if about is None:
             bar = timeline.bar_of(self.choice)
             is_on_view = bar is not None and view.begin <= timeline.start[bar] <= view.end
-            about = float(timeline.start[bar]) if is_on_view else (view.begin + view.end) / 2
-        span = view.end - view.begin
+            about = float(timeline.start[bar]) if is_on_view else view.time_at(view.plot.center().x())
+        span, fixed = view.length, view.folding.position(about)
         wanted = max(span / factor, min(span, float(timeline.work.min(initial=span))), 0.005)
-        self._show_time(about - (about - view.begin) * wanted / span, wanted)
+        self._show_axis(fixed - (fixed - view.offset) * wanted / span, wanted)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
@@ -178,14 +199,14 @@ class GanttView(QAbstractScrollArea):
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         if dx and not self._is_syncing:
             view, share = self.view, self.horizontalScrollBar().value() / _SCROLL_STEPS
-            self._show_time(self._origin + share * (self._horizon - self._origin), view.end - view.begin)
+            origin, horizon = self._reach
+            self._show_axis(origin + share * (horizon - origin), view.length)
         self.viewport().update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         view, turn = self.view, event.angleDelta()
         if abs(turn.x()) > abs(turn.y()):
-            span = view.end - view.begin
-            self._show_time(view.begin - turn.x() / _WHEEL_NOTCH * span / 10, span)
+            self._show_axis(view.offset - turn.x() / _WHEEL_NOTCH * view.length / 10, view.length)
         elif event.position().x() < view.plot.left() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self.verticalScrollBar().setValue(round(view.scroll - 3 * view.row_height * turn.y() / _WHEEL_NOTCH))
         else:
@@ -205,7 +226,7 @@ class GanttView(QAbstractScrollArea):
             self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
             self.verticalScrollBar().setValue(round(view.scroll - moved.y()))
             if self._zoomed:
-                self._show_time(view.begin - moved.x() / view.scale, view.end - view.begin)
+                self._show_axis(view.offset - moved.x() / view.scale, view.length)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         is_click = self._press is not None and not self._is_dragging and event.button() == Qt.MouseButton.LeftButton
@@ -240,17 +261,14 @@ class GanttView(QAbstractScrollArea):
                 super().keyPressEvent(event)
 
     @property
-    def _origin(self) -> float:
-        """Time 0, unless history starts before it."""
-        return min(0.0, self.rows.timeline.extent[0]) if self.rows else 0
+    def _folding(self) -> Folding:
+        return self.rows.timeline.folding if self.rows and self.is_folded else UNFOLDED
 
     @property
-    def _horizon(self) -> float:
-        """Zooming out goes on past the plan's end to the last due date."""
-        if not self.rows:
-            return 1
-        timeline = self.rows.timeline
-        return max(timeline.extent[1], 1.02 * float(np.nanmax(timeline.figures.due, initial=0)))
+    def _reach(self) -> tuple[float, float]:
+        """The ends of the axis, as positions on it."""
+        origin, horizon = map(self._folding.position, self.rows.timeline.reach if self.rows else (0, 1))
+        return origin, horizon
 
     def _find_moves(self) -> None:
         self.moves = Moves.between(self._baseline, self.rows.timeline) if self.rows and self._baseline else None
@@ -262,25 +280,27 @@ class GanttView(QAbstractScrollArea):
         bar = timeline.bar_of(self.choice)
         if bar is None:
             row = rows.row_chosen(self.choice)
-            found = rows.nearest(row or 0, self.view.begin)
+            found = rows.nearest(row or 0, self.view.begin, self._folding)
             bar = found[0] if found else 0
         elif along:
             bars = rows.in_row(rows.row[bar]).tolist()
             bar = bars[max(0, min(len(bars) - 1, bars.index(bar) + along))]
         else:
-            middle = (timeline.start[bar] + timeline.end[bar]) / 2
+            folding = self._folding
+            middle = folding.time((folding.position(timeline.start[bar]) + folding.position(timeline.end[bar])) / 2)
             onward = range(rows.row[bar] + down, len(rows.names) if down > 0 else -1, down)
-            bar = next((found[0] for row in onward if (found := rows.nearest(row, middle))), bar)
+            bar = next((found[0] for row in onward if (found := rows.nearest(row, middle, folding))), bar)
         self.pick(rows, bar)
         self.reveal_selection()
         corner = self.view.bar_rect(rows, bar).intersected(self._plot).bottomLeft().toPoint()
         QToolTip.showText(self.viewport().mapToGlobal(corner), bar_tip(timeline, bar), self)
 
-    def _show_time(self, begin: float, span: float) -> None:
-        origin, horizon = self._origin, self._horizon
+    def _show_axis(self, begin: float, span: float) -> None:
+        """Takes positions on the axis, which are not times where it is folded."""
+        origin, horizon = self._reach
         span = min(span, horizon - origin)
         begin = max(origin, min(begin, horizon - span))
-        self._set_span(begin, begin + span)
+        self._set_span(self._folding.time(begin), self._folding.time(begin + span))
         self._sync_scroll_bar()
         self.moved.emit()
 
@@ -292,8 +312,8 @@ class GanttView(QAbstractScrollArea):
         if self.rows:
             metrics, count = QFontMetrics(scaled_font(self.font())), len(self.rows.names)
             self._plot = plot_area(QRectF(self.viewport().rect()), self.rows, metrics)
-            line, height = metrics.height(), self._plot.height()
-            self._row_height = max(line + 1, height / max(1, count))
+            lowest, height = metrics.height() + _ROW_PADDING, self._plot.height()
+            self._row_height = max(lowest, height / max(1, min(count, height // lowest)))  # whole rows fill the plot
             scroll_bar = self.verticalScrollBar()
             scroll_bar.setRange(0, max(0, round(count * self._row_height - height)))
             scroll_bar.setPageStep(int(height))
@@ -302,13 +322,14 @@ class GanttView(QAbstractScrollArea):
         self.moved.emit()
 
     def _sync_scroll_bar(self) -> None:
-        scroll_bar, steps = self.horizontalScrollBar(), _SCROLL_STEPS / (self._horizon - self._origin)
-        begin, end = self._zoomed or (self._origin, self._horizon)
+        origin, horizon = self._reach
+        scroll_bar, steps = self.horizontalScrollBar(), _SCROLL_STEPS / (horizon - origin)
+        begin, end = map(self._folding.position, self._zoomed) if self._zoomed else (origin, horizon)
         page = max(1, round(min(_SCROLL_STEPS, (end - begin) * steps)))
         self._is_syncing = True
         scroll_bar.setRange(0, _SCROLL_STEPS - page)
         scroll_bar.setPageStep(page)
         scroll_bar.setSingleStep(max(1, page // 10))
-        scroll_bar.setValue(round((begin - self._origin) * steps))
+        scroll_bar.setValue(round((begin - origin) * steps))
         self._is_syncing = False
         self.viewport().update()

@@ -1,6 +1,7 @@
 """The mapping between time, rows and pixels, on screen and on paper."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil, floor
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from ossp_engine.model.units import TICKS_PER_UNIT
 from ossp_engine.model.working_time import WorkingTime
+from ossp_gui.gantt.folding import UNFOLDED, Folding
 from ossp_gui.gantt.timeline import Floats, Rows
 
 _BAR_SHARE = 0.72
@@ -25,11 +27,22 @@ class Viewport:
     end: float
     row_height: float
     scroll: float = 0
+    folding: Folding = UNFOLDED
 
-    @property
+    @cached_property
+    def offset(self) -> float:
+        """The position on the axis of the plot's left edge."""
+        return float(self.folding.position(self.begin))
+
+    @cached_property
+    def length(self) -> float:
+        """How much of the axis is on view."""
+        return float(self.folding.position(self.end)) - self.offset
+
+    @cached_property
     def scale(self) -> float:
-        """Pixels for one unit of time."""
-        return max(1.0, self.plot.width()) / (self.end - self.begin)
+        """Pixels for one unit of time that is not folded."""
+        return max(1.0, self.plot.width()) / self.length
 
     @property
     def bar_height(self) -> int:
@@ -38,11 +51,12 @@ class Viewport:
     def x(self, time: Any) -> Any:
         """Far-off times are held just outside the plot, since painters overflow on huge coordinates."""
         left = self.plot.left()
-        return np.clip(left + (time - self.begin) * self.scale, left - 10_000, self.plot.right() + 10_000)
+        x = left + (self.folding.position(time) - self.offset) * self.scale
+        return np.clip(x, left - 10_000, self.plot.right() + 10_000)
 
     def width(self, begin: Any, end: Any) -> Any:
         """The pixels between two moments, on view or not."""
-        return (end - begin) * self.scale
+        return (self.folding.position(end) - self.folding.position(begin)) * self.scale
 
     def pixels(self, begin: Floats, end: Floats) -> tuple[Floats, Floats]:
         """Left edges and widths, in whole pixels and cut to the plot."""
@@ -56,10 +70,14 @@ class Viewport:
         return np.floor(self.row_top(row) + (self.row_height - self.bar_height) / 2)
 
     def time_at(self, x: float) -> float:
-        return self.begin + (x - self.plot.left()) / self.scale
+        return float(self.folding.time(self.offset + (x - self.plot.left()) / self.scale))
 
     def row_at(self, y: float) -> int:
         return floor((y - self.plot.top() + self.scroll) / self.row_height)
+
+    def shows_whole(self, top: Any, height: float) -> Any:
+        """Whether a line of text at this level would be clear of the plot's upper and lower edge."""
+        return (top >= self.plot.top() - 1) & (top + height <= self.plot.bottom() + 1)
 
     def visible_rows(self, count: int) -> range:
         last = ceil((self.scroll + self.plot.height()) / self.row_height)
@@ -71,7 +89,9 @@ class Viewport:
 
     def bar_at(self, rows: Rows, point: QPointF) -> int | None:
         """The bar under a point; a thin one is hit from two pixels away."""
-        found = rows.nearest(self.row_at(point.y()), self.time_at(point.x())) if self.plot.contains(point) else None
+        if not self.plot.contains(point):
+            return None
+        found = rows.nearest(self.row_at(point.y()), self.time_at(point.x()), self.folding)
         return found[0] if found and found[1] * self.scale <= 2 else None
 
 

@@ -10,6 +10,7 @@ from ossp_engine.model.clock import SECONDS_PER_UNIT, format_due, format_moment,
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.tasks import operation_of
 from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks
+from ossp_gui.gantt.axis import fold_pixels
 from ossp_gui.gantt.timeline import Rows, Timeline
 from ossp_gui.gantt.viewport import Viewport, visible_stops
 from ossp_gui.widgets.labels import tooltip
@@ -122,6 +123,8 @@ def tip_at(rows: Rows, view: Viewport, point: QPointF) -> str:
         return bar_tip(timeline, bar)
     if point.y() < view.plot.top():
         return "" if rows.by_job else _due_tip(rows, view, time)
+    if tip := _fold_tip(timeline.shop, view, point.x()):
+        return tip
     if point.y() > view.plot.bottom() or row >= len(rows.names):
         return ""
     if rows.by_job:
@@ -129,6 +132,14 @@ def tip_at(rows: Rows, view: Viewport, point: QPointF) -> str:
     if point.x() < view.plot.left():
         return machine_tip(timeline, rows.owners[row])
     return _stop_tip(rows, view, row, time)
+
+
+def _fold_tip(shop: Shop, view: Viewport, x: float) -> str:
+    folds, left, width = fold_pixels(view)
+    for begin, end in folds[(left <= x) & (x < left + width)].tolist():
+        since, until = (format_moment(at, shop.clock) for at in (begin, end))
+        return tooltip(f"Closed for {elapsed(end - begin, shop)}, folded away", f"From: {since}", f"Until: {until}")
+    return ""
 
 
 def _changeover_tip(rows: Rows, row: int, time: float) -> str:

@@ -47,10 +47,11 @@ _SLICE_SECONDS = 0.05
 _Part = Callable[[Timeline, QPageSize, Span], Iterator[Page]]
 
 
-def _parts(earlier: Run | None, *, by_family: bool = False) -> dict[str, _Part]:
+def _parts(earlier: Run | None, *, by_family: bool = False, is_folded: bool = True) -> dict[str, _Part]:
+    chart = partial(gantt_pages, by_family=by_family, is_folded=is_folded)
     parts: dict[str, _Part] = {
-        "&Gantt chart by machine": partial(gantt_pages, by_family=by_family),
-        _BY_JOB: partial(gantt_pages, by_job=True, by_family=by_family),
+        "&Gantt chart by machine": chart,
+        _BY_JOB: partial(chart, by_job=True),
         "&Dispatch list for each machine": dispatch_pages,
         "&Route card for each job": route_pages,
     }
@@ -123,6 +124,9 @@ class PrintDialog(QDialog):
             box.setChecked(text != _BY_JOB and not text.startswith(CHANGES))
         self._part_counts = {text: QLabel(alignment=Qt.AlignmentFlag.AlignRight) for text in self.parts}
         self.by_family = QCheckBox("&Colour the charts by family")
+        self.fold = QCheckBox("&Fold closed time in the charts")
+        self.fold.setChecked(preferences.recall("fold_on_paper", True))
+        self.fold.toggled.connect(lambda is_folded: preferences.remember(fold_on_paper=is_folded))
         self.paper = QComboBox()
         self.paper.addItems(list(_PAPERS))
         is_american = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
@@ -133,7 +137,7 @@ class PrintDialog(QDialog):
         self.pdf_button = QPushButton("&Save as PDF…", autoDefault=False)
         self.print_button = QPushButton("&Print…", autoDefault=False)
         self._lay_out()
-        boxes = *self.parts.values(), self.by_family
+        boxes = *self.parts.values(), self.by_family, self.fold
         for signal in self.paper.currentIndexChanged, self.time.changed, *(box.toggled for box in boxes):
             signal.connect(self._start_over)
         self.paper.textActivated.connect(lambda name: preferences.remember(paper=name))
@@ -163,6 +167,8 @@ class PrintDialog(QDialog):
             parts.addWidget(self._part_counts[text], row, 1)
         if any(self._timeline.figures.families):
             parts.addWidget(self.by_family, len(self.parts), 0, 1, 2)
+        if self._timeline.folding:
+            parts.addWidget(self.fold, len(self.parts) + 1, 0, 1, 2)
         parts.setColumnMinimumWidth(1, self.fontMetrics().horizontalAdvance("0,000 pages"))
         form = self.time.layout()
         assert isinstance(form, QFormLayout)
@@ -180,7 +186,7 @@ class PrintDialog(QDialog):
     def _start_over(self) -> None:
         paper, span = self._paper, self.time.span
         chosen = [text for text, box in self.parts.items() if box.isChecked() and span[0] < span[1]]
-        parts = _parts(self._earlier, by_family=self.by_family.isChecked())
+        parts = _parts(self._earlier, by_family=self.by_family.isChecked(), is_folded=self.fold.isChecked())
         self._coming = ((text, page) for text in chosen for page in parts[text](self._timeline, paper, span))
         self.printout.pages.clear()
         self._counts.clear()

@@ -11,6 +11,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPageSize, QPainter, QPen
 
+from ossp_gui.gantt.folding import UNFOLDED
 from ossp_gui.gantt.frame import family_entries, legend_entries
 from ossp_gui.gantt.painting import GanttPainting
 from ossp_gui.gantt.timeline import Rows, Timeline
@@ -44,14 +45,21 @@ class _PaperView(Viewport):
 
 
 def gantt_pages(
-    timeline: Timeline, paper: QPageSize, span: Span, *, by_job: bool = False, by_family: bool = False
+    timeline: Timeline,
+    paper: QPageSize,
+    span: Span,
+    *,
+    by_job: bool = False,
+    by_family: bool = False,
+    is_folded: bool = True,
 ) -> Iterator[Page]:
-    return _Chart(Rows(timeline, by_job, by_family), paper).pages(span)
+    return _Chart(Rows(timeline, by_job, by_family), paper, is_folded).pages(span)
 
 
 class _Chart:
-    def __init__(self, rows: Rows, paper: QPageSize) -> None:
+    def __init__(self, rows: Rows, paper: QPageSize, is_folded: bool) -> None:
         self._rows, self._timeline = rows, rows.timeline
+        self._folding = rows.timeline.folding if is_folded else UNFOLDED
         self._size = paper_size(paper, is_wide=True)
         self._body = body_of(self._size)
         self._tags = tags_for(rows.kind_names)
@@ -71,7 +79,7 @@ class _Chart:
 
     def pages(self, span: Span) -> Iterator[Page]:
         rows = self._rows
-        slicer = TimeSlicer(rows, np.array([SMALL.width(tag) for tag in self._tags]), self._plot.width())
+        slicer = TimeSlicer(rows, np.array([SMALL.width(tag) for tag in self._tags]), self._plot.width(), self._folding)
         slices = list(slicer.slices(*span))
         title = "Gantt chart by job" if rows.by_job else "Gantt chart by machine"
         for band in range(self._bands):
@@ -94,11 +102,13 @@ class _Chart:
         plot, frame = QRectF(self._plot), QRectF(self._body)
         plot.setHeight(len(shown) * self._row_height)
         frame.setBottom(plot.bottom() + _AXIS)
-        view = _PaperView(plot, begin, end, self._row_height, shown.start * self._row_height)
+        view = _PaperView(plot, begin, end, self._row_height, shown.start * self._row_height, self._folding)
         painter.setFont(SMALL.font)
         GanttPainting(painter, frame, self._nameless, view, self._colours).paint()
         entries = [
-            entry for entry in legend_entries(self._rows, PAPER_COLOURS) if entry.symbol and entry.text != "Paused"
+            entry
+            for entry in legend_entries(self._rows, PAPER_COLOURS, view)
+            if entry.symbol and entry.text != "Paused"
         ]
         if self._timeline.is_paused.any():
             entries.append(LegendEntry("Paused", _paint_pause, 16))

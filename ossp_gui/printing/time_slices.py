@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from math import ceil, floor, inf, log10
+from typing import Any
 
 import numpy as np
 
-from ossp_engine.model.clock import SECONDS_PER_UNIT
-from ossp_engine.model.units import from_ticks, to_ticks
+from ossp_engine.model.units import DECIMALS, from_ticks, to_ticks
+from ossp_gui.gantt.folding import Folding, hour_of
 from ossp_gui.gantt.timeline import Flags, Floats, Rows
 from ossp_gui.printing.page import SMALL, one_line
 
@@ -16,7 +17,7 @@ _WIDEST = 84
 _PAGE_HOURS = (0.25, 0.5, 1, 2, 4, 8, 12, 16, 24, 48, 72, 120, 168)
 _TAG_SHARE = 0.6  # fuller than this, tags drift too far from their bars
 _MOST_SQUEEZING = 1.5
-_OVERRUN = 1.25
+_OVERRUN, _UNDERRUN = 1.25, 0.6
 _TYPICAL_BAR = 36, 100  # in dots, for the shortest names and the longest
 
 
@@ -51,10 +52,14 @@ def spread(centres: Sequence[float], widths: Sequence[float], left: float, right
 class TimeSlicer:
     """Pages start from one scale, at which a typical bar holds its name. A crowded page takes less time, one amid
     very long operations takes more, and time in which nothing is worked on is left out between pages.
+
+    The public methods take and give times. The others work with positions on the axis.
     """
 
-    def __init__(self, rows: Rows, tag_widths: Floats, width: float) -> None:
-        self._rows, self._timeline, self._width = rows, rows.timeline, width
+    def __init__(self, rows: Rows, tag_widths: Floats, width: float, folding: Folding) -> None:
+        self._rows, self._timeline, self._width, self._folding = rows, rows.timeline, width, folding
+        self._bars = self._position(rows.timeline.start), self._position(rows.timeline.end)
+        self._closings = self._position(folding.folds[:, 0])
         self._needs = tag_widths[rows.kind] + TAG_GAP
         timeline, changeovers = rows.timeline, rows.timeline.changeovers
         # In a machine's row, a changeover is work too.
@@ -65,18 +70,20 @@ class TimeSlicer:
             np.r_[timeline.end, changeovers.end[own]],
         )
         self._is_paused = np.r_[timeline.is_paused, changeovers.is_paused[own]]
-        self._edges = np.unique(np.r_[self._start, self._end, inf])
+        self._edges = np.unique(np.r_[self._position(self._start), self._position(self._end), inf])
 
     def slices(self, begin: float, end: float) -> Iterator[tuple[float, float]]:
-        at = self.next_work(begin)
+        at, first, last = self.next_work(begin), float(self._position(begin)), float(self._position(end))
         if at >= end:
             return
-        usual = self._usual_length(end - at)
-        if end - begin <= _MOST_SQUEEZING * usual and not self._is_crowded(begin, end):
+        usual = self._usual_length(max(last - float(self._position(at)), from_ticks(1)))
+        if last - first <= _MOST_SQUEEZING * usual and not self._is_crowded(first, last):
             yield begin, end
             return
         while at < end:
-            until = self._page_end(at, usual, end)
+            until = self._time(self._page_end(float(self._position(at)), usual, last))
+            if (fold := self._folding.fold_at(until)) and fold[0] > at:
+                until = fold[0]
             yield at, until
             at = self.next_work(until)
 
@@ -89,13 +96,22 @@ class TimeSlicer:
         resumptions = [from_ticks(calendar.earliest_start(to_ticks(after), 1)) for calendar in calendars]
         return max(after, min([float(self._start[is_ahead & ~is_held].min(initial=inf)), *resumptions]))
 
+    def _position(self, time: Any) -> Any:
+        return np.round(self._folding.position(time), DECIMALS)
+
+    def _time(self, position: float) -> float:
+        return from_ticks(to_ticks(self._folding.time(position)))
+
+    def _next_work(self, after: float) -> float:
+        return max(after, float(self._position(self.next_work(self._time(after)))))
+
     def _usual_length(self, whole: float) -> float:
         wanted = np.clip([SMALL.width(name) + TAG_GAP for name in self._rows.kind_names], *_TYPICAL_BAR)
         times_a_dot = self._timeline.work / wanted[self._rows.kind]
         # Where most bars are slivers, the long ones set the scale and the slivers get tags.
         length = self._width * float(max(np.median(times_a_dot), times_a_dot.mean() / 2)) or whole
         if clock := self._timeline.shop.clock:
-            lengths = np.array(_PAGE_HOURS) * 3600 / SECONDS_PER_UNIT[clock.unit]
+            lengths = np.array(_PAGE_HOURS) * hour_of(clock)
             if lengths[0] <= length <= lengths[-1]:
                 return float(lengths[np.abs(np.log(lengths / length)).argmin()])
         if length >= whole:
@@ -109,20 +125,27 @@ class TimeSlicer:
         until = next_edge + length / 4 if next_edge > begin + 2 * length else begin + length
         # The tail of a shift, or of the plan, does not get a page to itself.
         further = begin + _OVERRUN * (until - begin)
-        if self.next_work(until) < further and (further >= end or self.next_work(further) > further + length / 4):
+        if self._next_work(until) < further and (further >= end or self._next_work(further) > further + length / 4):
             until = further
         until = min(until, end)
+        if until < end:
+            until = self._closing_near(begin, until, min(end, begin + _OVERRUN * (until - begin)))
         while self._is_crowded(begin, until):
-            until = begin + 0.75 * (until - begin)
+            until = self._closing_near(begin, shorter := begin + 0.75 * (until - begin), shorter)
         # A night at the end of a page gives its room to the work.
         cuts = (begin + (until - begin) * twelfths / 12 for twelfths in range(4, 11))
-        until = next((cut for cut in cuts if self.next_work(cut) >= until), until)
+        until = next((cut for cut in cuts if self._next_work(cut) >= until), until)
         return from_ticks(max(to_ticks(until), to_ticks(begin) + 1))
 
+    def _closing_near(self, begin: float, until: float, latest: float) -> float:
+        """A page ends with a working day where it can."""
+        closings = self._closings[(self._closings >= begin + _UNDERRUN * (until - begin)) & (self._closings <= latest)]
+        return min(closings.tolist(), key=lambda closing: abs(closing - until), default=until)
+
     def _is_crowded(self, begin: float, end: float) -> bool:
-        timeline = self._timeline
-        bars = np.flatnonzero((timeline.end > begin) & (timeline.start < end))
-        seen = (np.minimum(timeline.end[bars], end) - np.maximum(timeline.start[bars], begin)) / (end - begin)
+        timeline, (starts, ends) = self._timeline, self._bars
+        bars = np.flatnonzero((ends > begin) & (starts < end))
+        seen = (np.minimum(ends[bars], end) - np.maximum(starts[bars], begin)) / (end - begin)
         outside = bars[(seen * self._width < self._needs[bars]) | timeline.is_paused[bars]]
         return bool(
             np.bincount(self._rows.row[outside], self._needs[outside]).max(initial=0) > _TAG_SHARE * self._width

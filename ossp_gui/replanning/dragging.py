@@ -18,6 +18,7 @@ from ossp_engine.replanning.moving import Mover
 from ossp_gui.gantt.overlay import DragPreview, Moves
 from ossp_gui.gantt.timeline import Rows, Timeline
 from ossp_gui.gantt.view import GanttView
+from ossp_gui.gantt.viewport import Viewport
 from ossp_gui.gantt.wording import duration
 
 _SNAP_PIXELS = 5
@@ -36,8 +37,19 @@ def round_time(timeline: Timeline, time: float, pixel: float) -> float:
     else:
         is_whole = np.array_equal(timeline.work, np.rint(timeline.work))
         step = max(10.0 ** ceil(log10(pixel / 2)), 1 if is_whole else 0.001)
-    rounded = round_number(round(time / step) * step)
+    return _tidy(round(time / step) * step)
+
+
+def _tidy(time: float) -> float:
+    rounded = round_number(time)
     return int(rounded) if rounded == int(rounded) else rounded
+
+
+def _open_time(timeline: Timeline, time: float, view: Viewport) -> float:
+    """A round time from 0 on. No moment inside a fold can be aimed at, so its nearer edge is taken."""
+    if not view.folding.fold_at(time):
+        time = round_time(timeline, time, 1 / view.scale)
+    return max(0, _tidy(view.folding.nearest_open(time)))
 
 
 def open_rows(rows: Rows, bar: int) -> list[int]:
@@ -49,16 +61,20 @@ def open_rows(rows: Rows, bar: int) -> list[int]:
 class BarDrag:
     def __init__(self, rows: Rows, bar: int, grabbed: float) -> None:
         timeline = rows.timeline
-        self._rows, self._bar, self._offset = rows, bar, grabbed - float(timeline.start[bar])
+        self._rows, self._bar, self._grabbed = rows, bar, grabbed
         self._task, self._open_rows = int(timeline.task[bar]), open_rows(rows, bar)
         self._mover_on = cache(partial(Mover, timeline.plan, self._task))
         self._last: DragPreview | None = None
 
-    def preview(self, time: float, pixel: float, row: int) -> DragPreview:
-        rows = self._rows
+    def preview(self, time: float, view: Viewport, row: int) -> DragPreview:
+        """The bar's start moves as far along the axis as the mouse. In a fold, it goes on to when the shop opens."""
+        rows, folding, pixel = self._rows, view.folding, 1 / view.scale
         row = row if self._open_rows else int(rows.row[self._bar])
         mover = self._mover_on(rows.owners[row] if self._open_rows else None)
-        start = mover.snap(round_time(rows.timeline, time - self._offset, pixel), _SNAP_PIXELS * pixel)
+        way = folding.position(time) - folding.position(self._grabbed)
+        wanted = float(folding.time(folding.position(rows.timeline.start[self._bar]) + way))
+        wanted = _tidy(folding.next_open(round_time(rows.timeline, wanted, pixel)))
+        start = mover.snap(wanted, _SNAP_PIXELS * pixel)
         if self._last is None or (self._last.begin, self._last.row) != (start, row):
             self._last = self._preview_at(mover, start, row)._replace(open_rows=self._open_rows)
         return self._last
@@ -88,28 +104,28 @@ class StopDrag:
     grabbed: float
     _anchor: float | None = field(default=None, init=False)
 
-    def preview(self, time: float, pixel: float, row: int) -> DragPreview:
+    def preview(self, time: float, view: Viewport, row: int) -> DragPreview:
         shop = self.rows.timeline.shop
         if self._anchor is None:
-            self._anchor = self._edge(self.grabbed, pixel)
-        begin, end = sorted((self._anchor, self._edge(time, pixel)))
+            self._anchor = self._edge(self.grabbed, view)
+        begin, end = sorted((self._anchor, self._edge(time, view)))
         span = f"{format_moment(begin, shop.clock)} to {format_moment(end, shop.clock)} ({duration(end - begin, shop)})"
         caption = f"Stop {shop.machines[self.machine].name}: {span}" if end > begin else "A stop needs a length."
         own_row = int(self.rows.row_of[self.machine])
         return DragPreview(self.rows, None, own_row, begin, end, caption, is_refused=end <= begin)
 
-    def _edge(self, time: float, pixel: float) -> float:
+    def _edge(self, time: float, view: Viewport) -> float:
         now = self.rows.timeline.shop.now
-        return now if abs(time - now) <= _SNAP_PIXELS * pixel else max(0, round_time(self.rows.timeline, time, pixel))
+        return now if abs(view.width(now, time)) <= _SNAP_PIXELS else _open_time(self.rows.timeline, time, view)
 
 
 @dataclass
 class NowDrag:
     rows: Rows
 
-    def preview(self, time: float, pixel: float, row: int) -> DragPreview:
+    def preview(self, time: float, view: Viewport, row: int) -> DragPreview:
         timeline = self.rows.timeline
-        now = max(0, round_time(timeline, time, pixel))
+        now = _open_time(timeline, time, view)
         started = f"{np.count_nonzero(timeline.start < now):,} of {len(timeline.start):,} operations started"
         return DragPreview(
             self.rows, None, None, now, now, f"Now {format_moment(now, timeline.shop.clock)} · {started}"
@@ -225,7 +241,7 @@ class GanttGestures(QObject):
             scroll_bar = gantt.verticalScrollBar()
             scroll_bar.setValue(scroll_bar.value() + _overshoot(y, plot.top(), plot.bottom()))
         view, shown = gantt.view, gantt.view.visible_rows(len(rows.names))
-        preview = self._drag.preview(view.time_at(x), 1 / view.scale, max(shown[0], min(shown[-1], view.row_at(y))))
+        preview = self._drag.preview(view.time_at(x), view, max(shown[0], min(shown[-1], view.row_at(y))))
         if preview is not gantt.preview:
             gantt.show_preview(preview)
             self.previewed.emit(preview.rows.timeline)

@@ -29,7 +29,7 @@ def ticks(begin: float, end: float, scale: float, clock: Clock | None, width_of:
     """Round moments whose labels do not touch, at `scale` pixels for a unit of time."""
     if clock:
         try:
-            return _date_ticks(begin, end, width_of("Wed 28 Mar ") / scale, clock)
+            return date_ticks(begin, end, width_of("Wed 28 Mar ") / scale, clock)
         except OverflowError:  # past the year 9999
             pass
     step = 1 / TICKS_PER_UNIT
@@ -42,7 +42,7 @@ def one_line_ticks(begin: float, end: float, least_step: float, clock: Clock) ->
     """For an axis with no room for a second line, where an hour needs its weekday."""
     return {
         time: f"{DAYS[clock.date_at(time).weekday()].title()} {label}" if ":" in label else label
-        for time, label, _ in _date_ticks(begin, end, least_step, clock)
+        for time, label, _ in date_ticks(begin, end, least_step, clock)
     }
 
 
@@ -51,7 +51,11 @@ def round_step(least: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
 
 
-def _date_ticks(begin: float, end: float, least_step: float, clock: Clock) -> list[Tick]:
+def day_name(date: datetime) -> str:
+    return f"{DAYS[date.weekday()].title()} {date.day} {QLocale.c().monthName(date.month)[:3]}"
+
+
+def date_ticks(begin: float, end: float, least_step: float, clock: Clock) -> list[Tick]:
     least = least_step * SECONDS_PER_UNIT[clock.unit]
     seconds = next((step for step in _CLOCK_STEPS if step >= least), 0) or _WEEK * round_step(max(1, least / _WEEK))
     step, last = timedelta(seconds=seconds), clock.date_at(end)
@@ -59,7 +63,7 @@ def _date_ticks(begin: float, end: float, least_step: float, clock: Clock) -> li
     date = datetime.min - (datetime.min - clock.date_at(begin)) // step * step
     found, shown = [], ""
     while date <= last:
-        day = f"{DAYS[date.weekday()].title()} {date.day} {QLocale.c().monthName(date.month)[:3]}"
+        day = day_name(date)
         hour = date.time().isoformat("seconds" if seconds < _MINUTE else "minutes")
         label, context = (hour, day) if seconds < _DAY else (day, str(date.year))
         found.append(Tick(clock.time_at(date), label, "" if context == shown else context))

@@ -12,7 +12,7 @@ from ossp_engine import Actual, Clock, Job, Machine, Plan, Shift, Shop
 from ossp_engine.model.plan import slots_by_job
 from ossp_engine.model.tasks import pins_of, tasks_of
 from ossp_engine.replanning.fitting import fit
-from ossp_gui.gantt.painting import BarLabels
+from ossp_gui.gantt.bar_labels import BarLabels
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.viewport import visible_stops
 from ossp_gui.widgets import marks, theme
