@@ -7,6 +7,7 @@ from statistics import median
 from PySide6.QtCore import Qt, QTimer
 
 from ossp_engine import Project, Shop, solve
+from ossp_engine.studies.benchmarks.shops import shop_with_calendar
 from ossp_engine.studies.generator import random_shop
 from ossp_gui.benchmarks.timing import measure, pause, print_heading, run_in_window
 from ossp_gui.main_window import MainWindow
@@ -40,14 +41,19 @@ def _measure_all(window: MainWindow) -> None:
     stall = max(*stalls, _solve_on_view(window, shop, None, 1)[1])
     print(f"Solving 100 x 20: longest stall {1000 * stall:.0f} ms; live charts cost {1 - median(moves) / unseen:.1%}")
 
-    shop = random_shop(500, 20, whole=True)
+    print_heading(500, 20)
+    _measure_gantt(window, random_shop(500, 20, whole=True), "")
+    _measure_gantt(window, shop_with_calendar(500, 20), ", shifts folded")
+
+
+def _measure_gantt(window: MainWindow, shop: Shop, kind: str) -> None:
     window.document.load(Project(shop, (solve(shop, weight=0.5, time_limit=1),)), "Benchmark")
     gantt = window.results.plan.gantt
-    print_heading(500, 20)
-    measure("Zoom", 33, lambda frame: gantt.zoom(1.15), repeats=_FRAMES)
+    gantt.fit()
+    measure(f"Zoom{kind}", 33, lambda frame: gantt.zoom(1.15), repeats=_FRAMES)
     gantt.fit()
     gantt.zoom(2)
-    measure("Pan", 33, lambda frame: gantt.pan(10 if frame % 2 else -10), repeats=_FRAMES)
+    measure(f"Pan{kind}", 33, lambda frame: gantt.pan(10 if frame % 2 else -10), repeats=_FRAMES)
 
 
 if __name__ == "__main__":

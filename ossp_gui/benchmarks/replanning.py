@@ -23,6 +23,10 @@ def _measure_drags(window: MainWindow) -> None:
     gantt, random = window.results.plan.gantt, Random(1)
     surface, target = gantt.viewport(), QPoint()
 
+    def move_and_fit() -> None:
+        QTest.mouseMove(surface, target)
+        window.plan_editing.gestures.fit_preview()
+
     def start_drag() -> None:
         window.plan_editing.gestures.cancel()
         while gantt.rows and not (gantt.preview and gantt.preview.moves):
@@ -31,15 +35,17 @@ def _measure_drags(window: MainWindow) -> None:
             target.setY(source.y())
             QTest.mouseRelease(surface, _LEFT, pos=source)
             QTest.mousePress(surface, _LEFT, pos=source)
-            QTest.mouseMove(surface, target)
+            move_and_fit()
         pause()
 
     def drag_elsewhere() -> None:
         start_drag()
         QTest.mouseMove(surface, QPoint(0, target.y()))
+        window.plan_editing.gestures.fit_preview()
         pause()
 
     measure("Move the mouse", 100, lambda repeat: QTest.mouseMove(surface, target), drag_elsewhere, _DRAGS)
+    measure("Move, and fit the plan", 100, lambda repeat: move_and_fit(), drag_elsewhere, _DRAGS)
     measure("Drop", 100, lambda repeat: QTest.mouseRelease(surface, _LEFT, pos=target), start_drag, _DRAGS)
     measure("Undo", 100, lambda repeat: window.document.undo_stack.undo())
 

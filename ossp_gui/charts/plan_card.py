@@ -77,9 +77,10 @@ class PlanCard(Card):
         self.fit.setToolTip(f"The whole plan ({_ALL_KEY})")
         self.menu.insertActions(self.fit, [self.today, self.week])
         self.menu.insertAction(self.enlarge, self.fold)
+        self.zoom_buttons = [self.add_button(action) for action in (zoom_out, zoom_in)]
         # In a narrow window these give way, the first one first. The menus still have them.
         self.time_buttons = {action: self.add_button(action) for action in (self.fold, self.today, self.week)}
-        self.zoom_buttons = [self.add_button(action) for action in (self.fit, zoom_out, zoom_in)]
+        self.zoom_buttons.append(self.add_button(self.fit))
         self._offer_times()
 
     def add_commands(self, commands: Commands, has_plan: Callable[[], bool]) -> None:

@@ -146,7 +146,7 @@ def _hour_labels(view: Viewport, clock: Clock, metrics: QFontMetrics, page: QRec
     least = min((width_of("00:00") + 3 * _GAP) / view.scale, 12 * hour_of(clock))
     if least < hour_of(clock) / 60:
         least *= 1.5  # such labels have seconds
-    openings = [end for _, end in folding.within(view.begin, view.end).tolist() if end < view.end]
+    openings = [end for _, end in folding.folds.tolist() if view.begin <= end < view.end]
     found = [(at, f"{clock.date_at(at) + timedelta(seconds=30):%H:%M}", True) for at in openings]
     edges = [view.begin, *folding.within(view.begin, view.end).ravel().tolist(), view.end]
     for begin, end in zip(edges[::2], edges[1::2], strict=True):

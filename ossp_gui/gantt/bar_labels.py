@@ -35,10 +35,10 @@ class BarLabels:
             return ""
         return self._metrics.elidedText(self._choices[index][0][0], Qt.TextElideMode.ElideMiddle, int(room))
 
-    def number(self, index: int, room: float) -> str:
-        """The last resort: 12 for J12, if it fits and no other name has that number."""
+    def fitting_or_number(self, index: int, room: float) -> str:
+        """As `fitting`, with a last resort: 12 for J12, if no other name has that number."""
         text, width = self._numbers[index]
-        return text if width <= room else ""
+        return self.fitting(index, room) or (text if width <= room else "")
 
     @cached_property
     def _numbers(self) -> list[tuple[str, int]]:
@@ -75,7 +75,7 @@ def paint_labels(
 ) -> None:
     """Each bar is the index of its name, its left, top and width, and the colour of its text.
 
-    What does not fit in the painter's font is tried in small print: along the bar, upright, and as a bare number.
+    What does not fit in the painter's font is tried in small print: along the bar, and then upright.
     """
     small_font, key = scaled_font(painter.font(), _SMALL_PRINT), tuple(names)
     usual, small = _labels(key, painter.font(), height), _labels(key, small_font, 0)
@@ -84,12 +84,10 @@ def paint_labels(
         if text := usual.fitting(index, width - 2):
             painter.setPen(pen)
             painter.drawText(QRectF(left, top, width, height), CENTRED, text)
-        elif text := small.fitting(index, width - 1):
+        elif text := small.fitting_or_number(index, width - 1):
             tight.append((text, False, left, top, width, pen))
-        elif width >= line and (text := small.fitting(index, height - 2)):
+        elif width >= line and (text := small.fitting_or_number(index, height - 2)):
             tight.append((text, True, left, top, width, pen))
-        elif text := small.number(index, width - 1):
-            tight.append((text, False, left, top, width, pen))
     painter.save()
     painter.setFont(small_font)
     for text, is_upright, left, top, width, pen in tight:

@@ -1,6 +1,7 @@
 """What is said about a plan's bars, jobs and machines, as in the tooltip of the point under the mouse."""
 
 from collections.abc import Mapping
+from math import floor
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -24,11 +25,31 @@ def duration(value: float, shop: Shop) -> str:
     return f"{format_number(value)} {_UNITS[shop.clock.unit]}" if shop.clock else format_number(value)
 
 
-def elapsed(value: float, shop: Shop) -> str:
+def paper_duration(value: float, shop: Shop) -> str:
+    """In whole minutes, unless the shop works in seconds: "1 h 10 min" for 1.167 hours."""
+    if not shop.clock or shop.clock.unit == "second":
+        return duration(value, shop)
+    minutes = floor(value * SECONDS_PER_UNIT[shop.clock.unit] / 60 + 0.5)
+    if not minutes:
+        return "< 1 min" if round(value, 3) else "0 min"
+    hours, minutes = divmod(minutes, 60) if shop.clock.unit == "hour" else (0, minutes)
+    return " ".join(f"{count:,} {unit}" for count, unit in ((hours, "h"), (minutes, "min")) if count)
+
+
+def paper_time(time: float, shop: Shop) -> float:
+    """To the minute in a shop of minutes. The moments of a shop of hours never show seconds."""
+    return floor(time + 0.5) if shop.clock and shop.clock.unit == "minute" else time
+
+
+def paper_moment(time: float, shop: Shop) -> str:
+    return format_moment(paper_time(time, shop), shop.clock)
+
+
+def elapsed(value: float, shop: Shop, *, on_paper: bool = False) -> str:
     """A stretch of the calendar, such as a delay. From an hour on it is in days, hours and minutes: "1 d 2 h 5 min"."""
     minutes = round(value * SECONDS_PER_UNIT[shop.clock.unit] / 60) if shop.clock else 0
     if minutes < 60:
-        return duration(value, shop)
+        return (paper_duration if on_paper else duration)(value, shop)
     parts = (minutes // 1440, "d"), (minutes // 60 % 24, "h"), (minutes % 60, "min")
     return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
 
@@ -62,15 +83,19 @@ def operation_texts(shop: Shop, task: int) -> list[str]:
     return text_lines(operation.texts) if (operation := operation_of(shop, task)) else []
 
 
-def job_lines(timeline: Timeline, index: int) -> list[str]:
+def job_lines(timeline: Timeline, index: int, *, on_paper: bool = False) -> list[str]:
     shop, job = timeline.shop, timeline.shop.jobs[index]
-    lines = [f"Released: {format_moment(job.release, shop.clock)}"] if job.release else []
+
+    def shown(time: float) -> float:
+        return paper_time(time, shop) if on_paper else time
+
+    lines = [f"Released: {format_moment(shown(job.release), shop.clock)}"] if job.release else []
     if timeline.route(index):
-        lines.append(f"Job finishes: {format_moment(timeline.finish[index], shop.clock)}")
+        lines.append(f"Job finishes: {format_moment(shown(timeline.finish[index]), shop.clock)}")
     if job.due is not None:
         late_by = timeline.late_by[index]
-        verdict = f"late by {duration(late_by, shop)}" if late_by else "on time"
-        lines.append(f"Due: {format_due(job.due, shop.clock)} ({verdict})")
+        verdict = f"late by {(paper_duration if on_paper else duration)(late_by, shop)}" if late_by else "on time"
+        lines.append(f"Due: {format_due(shown(job.due), shop.clock)} ({verdict})")
     return lines + _first_few(text_lines(job.texts))
 
 

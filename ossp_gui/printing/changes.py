@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from PySide6.QtGui import QPageSize
 
 from ossp_engine import Job, Plan, Run, Shop
-from ossp_engine.model.clock import day_ending_at, format_due, format_moment, format_ticks
+from ossp_engine.model.clock import day_ending_at, format_due
 from ossp_engine.model.matching import job_counterparts, machine_counterparts, slots_for, task_counterparts
 from ossp_engine.model.plan import Slot, lateness, slots_by_job
 from ossp_engine.model.tasks import task_ranges, tasks_of
 from ossp_engine.model.units import from_ticks, to_ticks
 from ossp_engine.replanning.changes import disturbance
 from ossp_gui.gantt.timeline import Timeline
-from ossp_gui.gantt.wording import elapsed, operation_title, text_lines
+from ossp_gui.gantt.wording import elapsed, operation_title, paper_moment, text_lines
 from ossp_gui.printing.lists import ListChanges, Span, dispatch_pages
 from ossp_gui.printing.page import Page, body_of, paper_size
 from ossp_gui.printing.tables import Band, ListColumn, ListField, ListLayout, ListRow
@@ -33,7 +33,9 @@ def changed_lists(before: Plan, after: Plan, span: Span | None = None) -> dict[i
 
     def take_off(machine: int, of: Shop, slot: Slot, fate: str) -> None:
         title = ", ".join(filter(None, [of.jobs[tasks_of(of)[slot.task].job].name, operation_title(of, slot.task)]))
-        found[machine].taken_off.append(f"TAKEN OFF: {title} (was {format_ticks(slot.start, shop.clock)}). {fate}.")
+        found[machine].taken_off.append(
+            f"TAKEN OFF: {title} (was {paper_moment(from_ticks(slot.start), shop)}). {fate}."
+        )
 
     for slot in _slots(after):
         was, mark = old.get(slot.task), ""
@@ -48,7 +50,7 @@ def changed_lists(before: Plan, after: Plan, span: Span | None = None) -> dict[i
         elif tasks_of(before.shop)[olds[slot.task]].actual:
             mark = "TO BE STARTED AGAIN"
         elif slot.task in turned:
-            mark = f"CHANGED TURN: was {format_ticks(was.start, shop.clock)}"
+            mark = f"CHANGED TURN: was {paper_moment(from_ticks(was.start), shop)}"
         if mark:
             found[slot.machine].marks[slot.task] = mark
     machines = {earlier: machine for machine, earlier in enumerate(machine_counterparts(shop, before.shop))}
@@ -66,7 +68,7 @@ def moved_deliveries(before: Plan, after: Plan) -> list[ListRow]:
     moved, new = [], []
 
     def moment(time: float | None) -> ListField:
-        day, _, hour = ("" if time is None else format_moment(time, shop.clock)).rpartition(" ")
+        day, _, hour = ("" if time is None else paper_moment(time, shop)).rpartition(" ")
         return ListField(hour, day)
 
     def line(job: Job, was: float | None, end: float | None, change: ListField) -> ListRow:
@@ -80,8 +82,12 @@ def moved_deliveries(before: Plan, after: Plan) -> list[ListRow]:
         if end is None or end == was or old != counterpart or max(end, was or 0) <= shop.now:
             continue
         late_by = lateness(job, end)
-        late = f"LATE by {elapsed(late_by, shop)}" * bool(late_by)
-        change = "New" if was is None else f"{elapsed(abs(end - was), shop)} {'later' if end > was else 'earlier'}"
+        late = f"LATE by {elapsed(late_by, shop, on_paper=True)}" * bool(late_by)
+        change = (
+            "New"
+            if was is None
+            else f"{elapsed(abs(end - was), shop, on_paper=True)} {'later' if end > was else 'earlier'}"
+        )
         row = line(job, was, end, ListField(change, late))
         if was is None:
             new.append(row)
@@ -146,7 +152,8 @@ def _machine_rows(before: Plan, after: Plan, changed: dict[int, ListChanges]) ->
             [ListField(shop.machines[machine].name, is_strong=True), ListField(f"New list: {', '.join(counts)}")]
         )
     for machine in sorted(slides.keys() - changed.keys()):
-        slide = f"{elapsed(from_ticks(abs(slides[machine])), shop)} {'later' if slides[machine] > 0 else 'earlier'}"
+        length = elapsed(from_ticks(abs(slides[machine])), shop, on_paper=True)
+        slide = f"{length} {'later' if slides[machine] > 0 else 'earlier'}"
         rows.append(
             [
                 ListField(shop.machines[machine].name),

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtGui import QPageSize
 
-from ossp_engine.model.clock import SECONDS_PER_UNIT, day_ending_at, format_due, format_moment
+from ossp_engine.model.clock import SECONDS_PER_UNIT, day_ending_at, format_due
 from ossp_engine.model.tasks import operation_of
 from ossp_engine.model.texts import texts_of
 from ossp_engine.model.units import from_ticks, to_ticks
 from ossp_gui.gantt.timeline import Rows, Timeline
 from ossp_gui.gantt.wording import (
-    duration,
     family_change,
     job_lines,
     operation_texts,
     operation_title,
+    paper_duration,
+    paper_moment,
     progress_of,
     text_lines,
 )
@@ -39,7 +40,7 @@ class ListChanges(NamedTuple):
 
 
 def span_text(span: Span, timeline: Timeline) -> str:
-    return " to ".join(format_moment(time, timeline.shop.clock) for time in span)
+    return " to ".join(paper_moment(time, timeline.shop) for time in span)
 
 
 def dispatch_pages(
@@ -82,8 +83,8 @@ def dispatch_pages(
                 lines.append(ListRow((), f"Machine stopped {stops}"))
             lines.append(line)
             free = max(free, end)
-        totals = f"Operations: {len(work):,} · Work: {duration(sum(work), timeline.shop)}"
-        totals += f" · Changeovers: {duration(sum(changing), timeline.shop)}" * bool(changing)
+        totals = f"Operations: {len(work):,} · Work: {paper_duration(sum(work), timeline.shop)}"
+        totals += f" · Changeovers: {paper_duration(sum(changing), timeline.shop)}" * bool(changing)
         subtitle = f"{heading} · {span_text(span, timeline)} · {totals}"
         centre = timeline.shop.machines[machine].group
         pages = list(table.flow([([table.header], [table.header], list(map(table.band, lines)))]))
@@ -105,7 +106,9 @@ def route_pages(timeline: Timeline, paper: QPageSize, span: Span) -> Iterator[Pa
 
     def card(job: int) -> tuple[list[Band], list[Band], list[Band]]:
         name, family = timeline.shop.jobs[job].name, timeline.shop.jobs[job].family
-        facts = " · ".join([f"Job #{job + 1}", *[f"Family: {family}"] * bool(family), *job_lines(timeline, job)])
+        facts = " · ".join(
+            [f"Job #{job + 1}", *[f"Family: {family}"] * bool(family), *job_lines(timeline, job, on_paper=True)]
+        )
         lines = [table.band(wording.route_line(step, bar)) for step, bar in enumerate(timeline.route(job), 1)]
         first, later = (table.card_head(title, facts) for title in (name, f"{name} (continued)"))
         return [first, table.header], [later, table.header], lines
@@ -145,7 +148,7 @@ class _Wording:
         else:
             done = "Wait, then finished" if timeline.wait[bar] else "Job finished"
             target = ListField(done, "" if job.due is None else f"due {self._due(job.due, end)}")
-        late = f" · late by {duration(timeline.late_by[index], self._shop)}" if timeline.late_by[index] else ""
+        late = f" · late by {paper_duration(timeline.late_by[index], self._shop)}" if timeline.late_by[index] else ""
         name = ListField(job.name, f"#{index + 1}{late}", is_strong=True)
         task = int(timeline.task[bar])
         family = timeline.figures.tasks[task].family
@@ -167,7 +170,7 @@ class _Wording:
         if bar + 1 in timeline.route(timeline.job[bar]):
             end, transfer = timeline.end[bar], timeline.transfer[bar]
             arrival = self._near(end + timeline.wait[bar] + transfer, end)
-            move = f"transfer {duration(transfer, self._shop)}, there by {arrival}"
+            move = f"transfer {paper_duration(transfer, self._shop)}, there by {arrival}"
             way = "Again on" if timeline.machine[bar] == timeline.machine[bar + 1] else "To"
             way = f"Wait, then {way.lower()}" if wait else way
             then = ListField(f"{way} {self._machine(bar + 1)}", move if transfer else "")
@@ -181,7 +184,7 @@ class _Wording:
         """The machine's first few stops between two moments."""
         breaks = self._timeline.figures.calendars[machine].breaks(to_ticks(begin), to_ticks(end))
         spans = [(from_ticks(first), from_ticks(last)) for first, last in islice(breaks, _STOPS_LISTED + 1)]
-        texts = [f"{format_moment(first, self._shop.clock)} to {self._near(last, first)}" for first, last in spans]
+        texts = [f"{paper_moment(first, self._shop)} to {self._near(last, first)}" for first, last in spans]
         return "; ".join(texts[:_STOPS_LISTED]) + ("; and more" if len(texts) > _STOPS_LISTED else "")
 
     def _machine(self, bar: int) -> str:
@@ -200,14 +203,14 @@ class _Wording:
 
     def _wait(self, bar: int) -> str:
         end, wait = self._timeline.end[bar], self._timeline.wait[bar]
-        return f"Then a wait of {duration(wait, self._shop)}, until {self._near(end + wait, end)}" if wait else ""
+        return f"Then a wait of {paper_duration(wait, self._shop)}, until {self._near(end + wait, end)}" if wait else ""
 
     def _bar_times(self, bar: int) -> list[ListField]:
         return self._times(self._timeline.start[bar], self._timeline.end[bar], self._timeline.work[bar])
 
     def _times(self, start: float, end: float, work: float) -> list[ListField]:
         moments = map(self._day_and_time, (start, end))
-        return [*(ListField(time, day, True) for day, time in moments), ListField(duration(work, self._shop))]
+        return [*(ListField(time, day, True) for day, time in moments), ListField(paper_duration(work, self._shop))]
 
     def _note(self, bar: int) -> str:
         timeline = self._timeline
@@ -219,7 +222,7 @@ class _Wording:
         return " ".join(notes)
 
     def _day_and_time(self, moment: float) -> tuple[str, str]:
-        day, _, time = format_moment(moment, self._shop.clock).rpartition(" ")
+        day, _, time = paper_moment(moment, self._shop).rpartition(" ")
         return day, time
 
     def _due(self, due: float, known: float) -> str:

@@ -7,13 +7,13 @@ from math import ceil, log10
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.problems import InputError
-from ossp_engine.model.units import from_ticks, round_number
+from ossp_engine.model.units import from_ticks, round_number, to_ticks
 from ossp_engine.replanning.moving import Mover
 from ossp_gui.gantt.overlay import DragPreview, Moves
 from ossp_gui.gantt.timeline import Rows, Timeline
@@ -22,6 +22,8 @@ from ossp_gui.gantt.viewport import Viewport
 from ossp_gui.gantt.wording import duration
 
 _SNAP_PIXELS = 5
+_MOST_BARS_FITTED_AT_ONCE = 1000
+_REST_MILLISECONDS = 80
 _CLOCK_STEPS = {
     "second": (1, 5, 15, 60, 300, 900, 3600),
     "minute": (1, 5, 15, 30, 60, 360),
@@ -59,12 +61,18 @@ def open_rows(rows: Rows, bar: int) -> list[int]:
 
 
 class BarDrag:
+    """Fitting a large plan round the bar takes too long for every step of the mouse.
+
+    There `preview` moves only the bar's outline, and the other bars follow with `fitted`.
+    """
+
     def __init__(self, rows: Rows, bar: int, grabbed: float) -> None:
         timeline = rows.timeline
         self._rows, self._bar, self._grabbed = rows, bar, grabbed
         self._task, self._open_rows = int(timeline.task[bar]), open_rows(rows, bar)
         self._mover_on = cache(partial(Mover, timeline.plan, self._task))
         self._last: DragPreview | None = None
+        self._unfitted: Mover | None = None
 
     def preview(self, time: float, view: Viewport, row: int) -> DragPreview:
         """The bar's start moves as far along the axis as the mouse. In a fold, it goes on to when the shop opens."""
@@ -76,25 +84,36 @@ class BarDrag:
         wanted = _tidy(folding.next_open(round_time(rows.timeline, wanted, pixel)))
         start = mover.snap(wanted, _SNAP_PIXELS * pixel)
         if self._last is None or (self._last.begin, self._last.row) != (start, row):
-            self._last = self._preview_at(mover, start, row)._replace(open_rows=self._open_rows)
+            self._last, self._unfitted = self._outline_at(mover, start, row), mover
+        return self.fitted() if len(rows.row) <= _MOST_BARS_FITTED_AT_ONCE else self._last
+
+    def fitted(self) -> DragPreview:
+        """The last preview, with the whole plan as a drop would leave it."""
+        assert self._last
+        if self._unfitted:
+            self._last, self._unfitted = self._fit(self._last, self._unfitted), None
         return self._last
 
-    def _preview_at(self, mover: Mover, start: float, row: int) -> DragPreview:
+    def _outline_at(self, mover: Mover, start: float, row: int) -> DragPreview:
+        before = self._rows.timeline
+        work = from_ticks(before.figures.tasks[self._task].modes.get(mover.machine, 0)) or before.work[self._bar]
+        end = from_ticks(before.figures.calendars[mover.machine].finish(to_ticks(start), to_ticks(work)))
+        caption = f"Start {format_moment(start, before.shop.clock)}"
+        if mover.machine != before.machine[self._bar]:
+            caption += f" on {self._rows.names[row]} ({duration(work, before.shop)})"
+        rows, moves = self._last[:2] if self._last else (self._rows, None)
+        return DragPreview(rows, moves, row, start, end, caption, open_rows=self._open_rows)
+
+    def _fit(self, outline: DragPreview, mover: Mover) -> DragPreview:
         rows, before = self._rows, self._rows.timeline
         try:
-            timeline = Timeline(mover.move(start), before)
+            timeline = Timeline(mover.move(outline.begin), before)
         except InputError as refusal:
-            work = from_ticks(before.figures.tasks[self._task].modes.get(mover.machine, 0)) or before.work[self._bar]
-            return DragPreview(rows, None, row, start, start + work, str(refusal), is_refused=True)
-        moves, bar = Moves.between(before.plan, timeline), timeline.bar_of_task(self._task)
-        others = int(np.count_nonzero(moves.bars != bar)) if moves else 0
-        caption = f"Start {format_moment(start, timeline.shop.clock)}"
-        if mover.machine != before.machine[self._bar]:
-            caption += f" on {rows.names[row]} ({duration(float(timeline.work[bar]), timeline.shop)})"
-        if others:
+            return outline._replace(rows=rows, moves=None, caption=str(refusal), is_refused=True)
+        moves, caption = Moves.between(before.plan, timeline), outline.caption
+        if moves and (others := int(np.count_nonzero(moves.bars != timeline.bar_of_task(self._task)))):
             caption += f" · {others:,} other{'s move' if others > 1 else ' moves'}"
-        after = Rows(timeline, rows.by_job, rows.by_family)
-        return DragPreview(after, moves, row, start, float(timeline.end[bar]), caption)
+        return outline._replace(rows=Rows(timeline, rows.by_job, rows.by_family), moves=moves, caption=caption)
 
 
 @dataclass
@@ -165,6 +184,8 @@ class GanttGestures(QObject):
         self._gantt, self._lock_reason = gantt, lock_reason
         self._press: tuple[QPointF, _Handle, Rows] | None = None
         self._drag: _Drag | None = None
+        self._rest = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
+        self._rest.timeout.connect(self.fit_preview)
         gantt.has_now_handle = True
         gantt.viewport().setMouseTracking(True)
         gantt.viewport().installEventFilter(self)
@@ -176,6 +197,11 @@ class GanttGestures(QObject):
             self._gantt.show_preview(None)
             if self._gantt.rows:
                 self.previewed.emit(self._gantt.rows.timeline)
+
+    def fit_preview(self) -> None:
+        """Shows all that a drop would move. In a large plan this waits until the mouse rests."""
+        if isinstance(self._drag, BarDrag) and self._gantt.preview:
+            self._show(self._drag.fitted())
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         kind = event.type()
@@ -242,10 +268,15 @@ class GanttGestures(QObject):
             scroll_bar.setValue(scroll_bar.value() + _overshoot(y, plot.top(), plot.bottom()))
         view, shown = gantt.view, gantt.view.visible_rows(len(rows.names))
         preview = self._drag.preview(view.time_at(x), view, max(shown[0], min(shown[-1], view.row_at(y))))
-        if preview is not gantt.preview:
-            gantt.show_preview(preview)
-            self.previewed.emit(preview.rows.timeline)
+        self._show(preview)
+        self._rest.start()
         return True
+
+    def _show(self, preview: DragPreview) -> None:
+        if preview is not (shown := self._gantt.preview):
+            self._gantt.show_preview(preview)
+            if shown is None or shown.rows is not preview.rows:
+                self.previewed.emit(preview.rows.timeline)
 
     def _begin(self, moved: QPointF, handle: _Handle, rows: Rows) -> None:
         """A drag that sets off up or down scrolls the rows, unless it holds a bar that can change machines."""
@@ -264,6 +295,7 @@ class GanttGestures(QObject):
             self._drag = handle.begin()
 
     def _drop(self) -> bool:
+        self.fit_preview()
         drag, preview = self._drag, self._gantt.preview
         self.cancel()
         if drag is None or preview is None:

@@ -1,6 +1,7 @@
 import random
 import re
 from dataclasses import replace
+from datetime import datetime, time
 from functools import partial
 from itertools import pairwise
 
@@ -8,8 +9,10 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtGui import QPageSize, QPdfWriter
 
-from ossp_engine import Job, Machine, Plan, Shop
+from ossp_engine import Clock, Job, Machine, Plan, Run, Shift, Shop
+from ossp_engine.model.run import Issue
 from ossp_gui.gantt.timeline import Timeline
+from ossp_gui.printing.changes import change_pages
 from ossp_gui.printing.gantt_pages import gantt_pages
 from ossp_gui.printing.lists import dispatch_pages, route_pages
 from ossp_gui.printing.output import print_pages, save_pdf
@@ -18,6 +21,7 @@ from ossp_gui.printing.time_slices import spread, tags_for
 
 A4 = QPageSize(QPageSize.PageSizeId.A4)
 pytestmark = pytest.mark.usefixtures("qapp")
+unfolded_pages = partial(gantt_pages, is_folded=False)
 
 
 def printout_of(part, plan, span=None):
@@ -37,7 +41,7 @@ def texts(tmp_path):
 
 def queued(times):
     """One machine does these one after another."""
-    shop = Shop([Machine("M")], [Job(f"J{index}x", (time,)) for index, time in enumerate(times)])
+    shop = Shop([Machine("M")], [Job(f"J{index}x", (work,)) for index, work in enumerate(times)])
     return Plan.from_starts(shop, [(round(sum(times[:index]), 3),) for index in range(len(times))])
 
 
@@ -64,9 +68,47 @@ def test_a_long_list_loses_no_line(texts):
 
 
 def test_the_weekend_gets_no_page(texts, weekend_plan):
-    pages = texts(gantt_pages, weekend_plan)
+    pages = texts(unfolded_pages, weekend_plan)
     assert not any("From Sat" in page or "From Sun" in page for page in pages)
     assert "No work from Fri" in pages[-1]
+
+
+def test_a_folded_weekend_joins_friday_to_monday(texts, weekend_plan):
+    (page,) = texts(gantt_pages, weekend_plan)
+    assert "Fri 8 Jan Mon 11 Jan Closed, folded" in page
+    assert not re.search("Sat|Sun", page)
+
+
+def test_folded_pages_hold_whole_working_days_and_every_bar(texts):
+    """Three weeks of days from 07:00 to 15:30, each filled with six jobs."""
+    days = [day for day in range(21) if day % 7 < 5]
+    starts = [(1440 * day + 85 * turn,) for day in days for turn in range(6)]
+    shifts = [Shift(("mon", "tue", "wed", "thu", "fri"), time(7), time(15, 30))]
+    jobs = [Job(f"J{index}x", (85,)) for index in range(len(starts))]
+    plan = Plan.from_starts(Shop([Machine("M")], jobs, clock=Clock(datetime(2027, 1, 4, 7)), shifts=shifts), starts)
+    pages = texts(gantt_pages, plan)
+    assert len(pages) < len(texts(unfolded_pages, plan))
+    assert all(re.search(r"From \w+ \S+ 07:00 to \w+ \S+ 15:30", page) for page in pages)
+    assert re.findall(r"J(\d+)x", " ".join(pages)) == [str(index) for index in range(90)]
+
+
+@pytest.mark.parametrize(
+    ("unit", "work", "words"),
+    [("hour", 1.167, "07:10 Mon 2027-01-04 1 h 10 min"), ("minute", 12.7, "13 min"), ("second", 75, "06:01:15")],
+)
+def test_paper_has_seconds_only_if_the_shop_works_in_them(texts, unit, work, words):
+    jobs = [Job("A", (work, work), due=work, family="a"), Job("B", (work, None), release=work, family="b")]
+    machines, clock = [Machine("M", changeover=work), Machine("N")], Clock(datetime(2027, 1, 4, 6), unit)
+    shop = Shop(machines, jobs, clock=clock, transfer=((0, work), (work, 0)))
+    twice, late = round(2 * work, 3), round(4 * work, 3)
+    plan = Plan.from_starts(shop, [(0, twice), (twice, None)])
+    before = Plan.from_starts(shop, [(late, 0), (work, None)])
+    earlier = Run(solver="auto", weight=0.5, plans=(before,), issue=Issue(1, datetime(2027, 1, 1)))
+    parts = gantt_pages, dispatch_pages, route_pages, partial(change_pages, earlier)
+    text = " ".join(page for part in parts for page in texts(part, plan))
+    assert words in text
+    assert bool(re.search(r"\d:\d\d:\d\d", text)) == (unit == "second")
+    assert not re.search(r"\d\.\d+ (h|min)", text)
 
 
 @pytest.mark.parametrize("sizes", [(1, 5, 90), (0.001, 0.002, 1000), (1, 1, 1, 1, 1, 10**6)])
@@ -103,7 +145,7 @@ def test_tags_do_not_touch_or_leave_the_page():
 
 def test_a_printer_gets_the_chosen_pages_on_its_own_paper(tmp_path, weekend_plan):
     printer = QPdfWriter(str(tmp_path / "printer.pdf"))
-    assert print_pages(printout_of(gantt_pages, weekend_plan), [1, 0], printer, pytest.fail, lambda done: True)
+    assert print_pages(printout_of(unfolded_pages, weekend_plan), [1, 0], printer, pytest.fail, lambda done: True)
     pages = PdfReader(tmp_path / "printer.pdf").pages
     assert [re.search(r"Page\s+(\d)", page.extract_text())[1] for page in pages] == ["2", "1"]
     assert all(page.mediabox.width < page.mediabox.height for page in pages)
@@ -126,7 +168,7 @@ def test_a_changeover_is_printed_on_its_own_day(texts, weekend_plan):
     plan = Plan.from_starts(shop, [(0,), (4320,)])
     (friday,) = texts(dispatch_pages, plan, (400, 480))
     assert "from “red” to “blue” 13:30 Fri 2027-01-08 14:00" in friday
-    assert "No work from Fri 2027-01-08 0" not in texts(gantt_pages, plan)[-1]
+    assert "No work from Fri 2027-01-08 0" not in texts(unfolded_pages, plan)[-1]
 
 
 def test_a_route_card_has_steps_machines_and_waits(texts, routed_plan):
