@@ -66,7 +66,7 @@ class PlanCard(Card):
         zoom_in = QAction("Zoom in", self, iconText="+", toolTip="Zoom in (wheel, or +)")
         zoom_out.triggered.connect(lambda: gantt.zoom(1 / ZOOM_STEP))
         zoom_in.triggered.connect(lambda: gantt.zoom(ZOOM_STEP))
-        self.fold = QAction("&Fold closed time", self, checkable=True, checked=gantt.is_folded, iconText="Fold")
+        self.fold = QAction("Fold closed t&ime", self, checkable=True, checked=gantt.is_folded, iconText="Fold")
         self.fold.setToolTip(f"Fold away nights, weekends and holidays on which no machine works ({_FOLD_KEY})")
         self.fold.toggled.connect(self._fold)
         self.today = QAction("Today", self, toolTip=f"The day of Now, or the next open day ({_TODAY_KEY})")

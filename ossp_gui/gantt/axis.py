@@ -18,6 +18,7 @@ from ossp_gui.widgets.time_axis import date_ticks, day_name, ticks
 
 _GAP = 6
 _NARROWEST_FOLD, _CROWDED_FOLDS = 3, 9  # pixels for one
+_ZIGZAG = 7  # its step, and the narrowest band that has one
 _MOST_DAYS = 400
 
 
@@ -88,6 +89,9 @@ def paint_folds(painter: QPainter, view: Viewport, colours: ChartColours) -> Non
     painter.drawLines(
         [QLineF(at - 2, plot.bottom() + 4, at + 2, plot.bottom() - 4) for x in middles for at in (x - 2, x + 2)]
     )
+    levels = np.r_[np.arange(plot.top(), plot.bottom(), _ZIGZAG), plot.bottom()].tolist()
+    for x in (left + width / 2)[width >= _ZIGZAG].tolist():  # a plain band this wide would pass for a bar on paper
+        painter.drawPolyline([QPointF(x + (2 if step % 2 else -2), y) for step, y in enumerate(levels)])
     painter.restore()
 
 

@@ -101,6 +101,7 @@ def route_pages(timeline: Timeline, paper: QPageSize, span: Span) -> Iterator[Pa
     columns = [ListColumn("No.", 5), ListColumn("Machine", 26), *wording.time_columns, ListColumn("Then", 36)]
     if timeline.figures.has_routings:
         shares = {"No.": 6, "Step": 7, "Operation": 17, "Machine": 16, "Start": 17, "End": 17, "Work": 11, "Then": 32}
+        shares["Work"] = max(shares["Work"], wording.work_share)
         columns = [ListColumn(*column) for column in shares.items()]
     table = ListLayout(columns, body_of(size))
 
@@ -129,7 +130,8 @@ class _Wording:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline, self._shop = timeline, timeline.shop
         share = 16 if self._shop.clock else 11
-        self.time_columns = [ListColumn("Start", share), ListColumn("End", share), ListColumn("Work", 10)]
+        self.work_share = 15 if self._shop.clock and self._shop.clock.unit == "hour" else 10  # for "2 h 20 min"
+        self.time_columns = [ListColumn("Start", share), ListColumn("End", share), ListColumn("Work", self.work_share)]
 
     def dispatch_line(self, place: int, bar: int) -> ListRow:
         timeline = self._timeline

@@ -133,7 +133,8 @@ class TimeSlicer:
         while self._is_crowded(begin, until):
             until = self._closing_near(begin, shorter := begin + 0.75 * (until - begin), shorter)
         # A night at the end of a page gives its room to the work.
-        cuts = (begin + (until - begin) * twelfths / 12 for twelfths in range(4, 11))
+        cuts = [begin + (until - begin) * twelfths / 12 for twelfths in range(4, 11)]
+        cuts = [*self._closings[(self._closings >= cuts[0]) & (self._closings < until)].tolist(), *cuts]
         until = next((cut for cut in cuts if self._next_work(cut) >= until), until)
         return from_ticks(max(to_ticks(until), to_ticks(begin) + 1))
 
