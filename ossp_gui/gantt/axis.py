@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from math import inf
+from statistics import median_high
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,7 +133,8 @@ def _day_labels(
 ) -> Iterator[AxisLabel]:
     """Where the days have no room for their month, it stands before them and on the first day of a new one."""
     width_of, month = metrics.horizontalAdvance, ""
-    has_months = max(right - left for _, left, right in days) >= width_of("Wed 28 Mar") + _GAP
+    widths = [right - left for _, left, right in days if right - left > width_of("Wed")]
+    has_months = median_high(widths) >= width_of("Wed 28 Mar") + _GAP
     for day, left, right in days:
         weekday, number, own_month = (name := day_name(day)).split()
         short = f"{number} {own_month}" if month not in ("", own_month) else f"{weekday} {number}"
