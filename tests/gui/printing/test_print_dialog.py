@@ -35,6 +35,19 @@ def test_nothing_is_printed_without_a_plan(planner):
     assert not planner.window.printing.action.isEnabled()
 
 
+def test_closed_time_can_be_unfolded_and_stays_so(dialog, planner, qtbot):
+    def charts():
+        qtbot.waitUntil(dialog.pdf_button.isEnabled)
+        return sum(page.title.startswith("Gantt") for page in dialog.printout.pages)
+
+    folded = charts()
+    dialog.fold.click()
+    assert charts() > folded
+    dialog.reject()
+    planner.press("Ctrl+P")
+    assert not QApplication.activeModalWidget().fold.isChecked()
+
+
 def test_pdf_has_the_pages_announced_each_flagged(dialog, planner, target, qtbot):
     dialog.paper.setCurrentText("A3")
     qtbot.waitUntil(dialog.pdf_button.isEnabled)
