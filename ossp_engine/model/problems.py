@@ -37,4 +37,4 @@ class NoPlanError(RuntimeError):
 def summarise(messages: Sequence[str]) -> list[str]:
     """The first few messages and a count of the rest."""
     rest = len(messages) - _MOST_LISTED
-    return [*messages[:_MOST_LISTED], f"... and {rest:,} more."] if rest > 1 else list(messages)
+    return [*messages[:_MOST_LISTED], f"... and {rest:,} more"] if rest > 1 else list(messages)

@@ -33,7 +33,7 @@ from ossp_gui.solving.runs import run_labels
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.commands import STATUS_BAR, Commands
 from ossp_gui.widgets.dialogs import fit_to_screen, open_dialog, tell
-from ossp_gui.widgets.labels import ElidedLabel, tooltip
+from ossp_gui.widgets.labels import ElidedLabel, narrow, tooltip
 from ossp_gui.widgets.layouts import hbox, vbox
 from ossp_gui.widgets.marks import Legend
 from ossp_gui.widgets.tables import Index, Role, RowsModel, set_up_table
@@ -106,7 +106,7 @@ class CompareDialog(QDialog):
         self.setWindowTitle("Compare runs")
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self._runs = runs
-        self.boxes = [QComboBox() for _ in SIDES]
+        self.boxes = [narrow(QComboBox()) for _ in SIDES]
         self.plans = [QSpinBox(prefix="Plan ", minimum=1) for _ in SIDES]
         self.gantts, self.fronts = LinkedGantts(self), FrontsPlot()
         self.figures, self.jobs = DifferenceTable("Figure"), DifferenceTable("End of job")
@@ -114,7 +114,6 @@ class CompareDialog(QDialog):
         self.by_job = QCheckBox("A row for each &job")
         self._lay_out()
         for side, (box, plan) in enumerate(zip(self.boxes, self.plans, strict=True)):
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setAccessibleName(f"Run {SIDES[side]}")
             plan.setAccessibleName(f"Plan of run {SIDES[side]}")
             box.addItems(labels)

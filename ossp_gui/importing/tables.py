@@ -15,6 +15,8 @@ from ossp_engine.model.clock import Clock, format_due, format_moment
 from ossp_engine.model.tasks import machine_names
 from ossp_engine.model.units import format_number
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.labels import plain_tip
+from ossp_gui.widgets.layouts import for_font
 from ossp_gui.widgets.tables import RIGHT, Index, Role, RowsModel, set_up_table
 
 _ROLE_NAMES = {
@@ -46,6 +48,7 @@ _ROLE_NAMES = {
     "text": "Text",
     "ignore": "Ignore",
 }
+_WIDEST_JOB = 180
 _LONGEST_TEXT = 200
 
 
@@ -170,7 +173,10 @@ class _Lines(RowsModel):
         title = self.titles[index.column()]
         if role == Role.TextAlignmentRole and title in self._numeric:
             return RIGHT
-        return self.rows[index.row()].get(title, "")[:_LONGEST_TEXT] if role == Role.DisplayRole else None
+        text = self.rows[index.row()].get(title, "")
+        return (
+            text[:_LONGEST_TEXT] if role == Role.DisplayRole else plain_tip(text) if role == Role.ToolTipRole else None
+        )
 
 
 class _LinesTable(QTableView):
@@ -200,6 +206,7 @@ class ShopTable(_LinesTable):
         row = max(0, self.currentIndex().row())
         rows = [_job_line(shop, job) for job in shop.jobs] if shop else []
         self._show(rows, ("Weight",))
+        self.setColumnWidth(0, min(self.columnWidth(0), for_font(_WIDEST_JOB)))  # the dates stay in view
         self.selectRow(min(row, len(rows) - 1))
 
     def currentChanged(self, current: Index, previous: Index) -> None:

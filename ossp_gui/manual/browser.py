@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QKeySequence,
     QShortcut,
     QTextBlock,
+    QTextCharFormat,
     QTextCursor,
     QTextDocument,
     QTextLength,
@@ -42,10 +43,10 @@ _USUAL_SIZE = QSize(1120, 800)
 _LIST_WIDTH_IN_LETTERS = 32
 _ENTRIES = ("&User guide", "user-guide.md", "F1"), ("&Walk-through", "walk-through.md"), ("&Keys", "keys.md")
 _ABOUT = f"""\
-OSSP Planner {__version__} plans open shops: each job visits its machines in any order, with transfer times, machine \
+OSSP Planner {__version__} plans which job runs on which machine and when, with routings, shifts, changeovers, \
 stops and due dates. It works offline.
 
-The problem is that of Shams Lahroudi, Mahalleh and Mirkamali (2022)."""
+It builds on the open shop problem of Shams Lahroudi, Mahalleh and Mirkamali (2022)."""
 
 
 class PageView(QTextBrowser):
@@ -61,6 +62,7 @@ class PageView(QTextBrowser):
         self.page = page
         self.document().clear()
         self.setMarkdown(page.text)
+        self._colour_links()
         self._adjust_spacing()
         self.setExtraSelections([mark for word in words for mark in self._marks(word)])
         headings = (block for block in self._blocks() if block.blockFormat().headingLevel() > 1)
@@ -82,6 +84,20 @@ class PageView(QTextBrowser):
 
     def _blocks(self) -> Iterator[QTextBlock]:
         return map(self.document().findBlockByNumber, range(self.document().blockCount()))
+
+    def _colour_links(self) -> None:
+        """Some dark desktops leave them dark blue."""
+        colour = QTextCharFormat()
+        colour.setForeground(theme.accent_colour())
+        cursor = QTextCursor(self.document())
+        cursor.beginEditBlock()
+        for block in self._blocks():
+            for part in block.textFormats():
+                if part.format.isAnchor():
+                    cursor.setPosition(block.position() + part.start)
+                    cursor.setPosition(cursor.position() + part.length, QTextCursor.MoveMode.KeepAnchor)
+                    cursor.mergeCharFormat(colour)
+        cursor.endEditBlock()
 
     def _adjust_spacing(self) -> None:
         """Qt's Markdown has no space round headings and tables, and does not wrap code."""

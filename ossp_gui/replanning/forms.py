@@ -21,7 +21,7 @@ from ossp_gui.widgets import theme
 from ossp_gui.widgets.dialogs import button_box
 from ossp_gui.widgets.fields import MomentEdit
 from ossp_gui.widgets.form_dialog import FormDialog
-from ossp_gui.widgets.labels import ElidedLabel
+from ossp_gui.widgets.labels import ElidedLabel, narrow
 from ossp_gui.widgets.layouts import for_font
 
 _MOST_NOTES = 4
@@ -99,9 +99,3 @@ def stop_forecast(plan: Plan, shop: Shop) -> str:
 
 def longest_work(shop: Shop) -> float:
     return from_ticks(max((work for task in tasks_of(shop) for work in task.modes.values()), default=0)) or 1
-
-
-def narrow(box: QComboBox) -> QComboBox:
-    """A long name in the list does not widen the form."""
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    return box

@@ -24,9 +24,8 @@ from ossp_engine.model.shop import operations_in
 from ossp_engine.model.units import from_ticks, round_number
 from ossp_engine.solvers.settings import Setting
 from ossp_gui.gantt.wording import with_unit
-from ossp_gui.replanning.forms import narrow
 from ossp_gui.widgets.fields import DueEdit, NumberField, local_mark, local_number
-from ossp_gui.widgets.labels import ElidedLabel, label_for, tooltip
+from ossp_gui.widgets.labels import ElidedLabel, label_for, narrow, tooltip
 from ossp_gui.widgets.layouts import for_font, hbox
 
 _FACTOR = Setting(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QSize, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QTableView, QWidget
 
 from ossp_engine import Plan, Shop
@@ -16,9 +16,9 @@ from ossp_gui.gantt.wording import duration, operation_title
 from ossp_gui.widgets.dialogs import button_box, fit_to_screen
 from ossp_gui.widgets.labels import plain_tip
 from ossp_gui.widgets.layouts import for_font, vbox
-from ossp_gui.widgets.tables import Index, Role, RowsModel, as_text, write_block
+from ossp_gui.widgets.tables import Index, Role, RowsModel, as_text, set_up_table, write_block
 
-_WIDEST_NAME = 240
+_WIDEST_COLUMN = 240
 _HEADINGS = ("Job", "Machine", "Was", "Now starts", "Change")
 _ROUTED_HEADINGS = ("Job", "Operation", "Machine", "Was on", "Was", "Now starts", "Change")
 
@@ -33,13 +33,13 @@ def moves_summary(before: Plan, after: Plan, found: Sequence[Change]) -> str:
 
 
 def figures_summary(before: Plan, after: Plan) -> str:
-    finish = _difference(after.makespan - before.makespan, after.shop, "later", "earlier")
+    finish = _difference(after.makespan - before.makespan, after.shop, "later", "earlier", "at the same time")
     tardiness = _difference(after.tardiness - before.tardiness, after.shop, "more", "less")
-    return f"All done: {finish}. Total lateness: {tardiness}."
+    return f"All done {finish}. Total lateness: {tardiness}."
 
 
-def _difference(value: float, shop: Shop, up: str, down: str) -> str:
-    return f"{duration(abs(value), shop)} {up if value > 0 else down}" if round(value, 3) else "the same"
+def _difference(value: float, shop: Shop, up: str, down: str, same: str = "the same") -> str:
+    return f"{duration(abs(value), shop)} {up if value > 0 else down}" if round(value, 3) else same
 
 
 class _MovesModel(RowsModel):
@@ -84,15 +84,16 @@ class MovesDialog(QDialog):
         found = sorted(changes(before, after), key=lambda change: (change.after.machine, change.after.start))
         self._model = _MovesModel(after.shop, found, set(disturbance(before, after).tasks), self)
         fit_to_screen(self, QSize((880 if after.shop.clock else 640) + 300 * self._model.has_routings, 400))
-        self.table = QTableView(wordWrap=False)
-        self.table.setTabKeyNavigation(False)
+        self.table = QTableView(showGrid=False)
+        set_up_table(self.table, "What moved", 7)
+        self.table.setAlternatingRowColors(True)
+        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.table.setModel(self._model)
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.table.verticalHeader().hide()
         self.table.resizeColumnsToContents()
-        for names in 0, 1:
-            self.table.setColumnWidth(names, min(self.table.columnWidth(names), for_font(_WIDEST_NAME)))
+        for column in range(self._model.columnCount()):
+            self.table.setColumnWidth(column, min(self.table.columnWidth(column) + 12, for_font(_WIDEST_COLUMN)))
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.selectionModel().currentRowChanged.connect(
             lambda index: self.picked.emit(self._model.choice(index.row()))

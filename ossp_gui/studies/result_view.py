@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QPushButton, QSplitter,
 from ossp_engine.studies.result import Chart, StudyResult, cell_text
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.card import ask_and_save, plots_picture
-from ossp_gui.widgets.labels import tooltip
+from ossp_gui.widgets.labels import narrow, tooltip
 from ossp_gui.widgets.layouts import NO_MARGINS, hbox, vbox
 from ossp_gui.widgets.marks import LegendEntry, Symbol
 from ossp_gui.widgets.plot import Curve, Plot, padded
@@ -92,9 +92,8 @@ class ResultView(QSplitter):
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._charts: list[Chart] = []
         self.tables = QTabWidget()
-        self.chart_choice = QComboBox(minimumContentsLength=12)
+        self.chart_choice = narrow(QComboBox(minimumContentsLength=12))
         self.chart_choice.setAccessibleName("Chart")
-        self.chart_choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.chart_choice.currentIndexChanged.connect(self._show_chart)
         self.plot = StudyPlot()
         self.save_button = QPushButton("Save as &picture…", autoDefault=False)

@@ -4,7 +4,7 @@ from html import escape
 
 from PySide6.QtCore import QEvent, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QToolTip, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QToolTip, QWidget
 
 from ossp_gui.widgets import theme
 
@@ -88,6 +88,14 @@ def tooltip(title: str, *lines: str) -> str:
 def plain_tip(text: str) -> str | None:
     """A tooltip in which names stay text."""
     return "<qt>{}</qt>".format(escape(text).replace("\n", "<br>")) if text else None
+
+
+def narrow(box: QComboBox) -> QComboBox:
+    """A long name in the list does not widen the form. The tooltip has the chosen one whole."""
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setToolTip(plain_tip(box.currentText()) or "")
+    box.currentTextChanged.connect(lambda text: box.setToolTip(plain_tip(text) or ""))
+    return box
 
 
 def label_for(text: str, field: QWidget) -> QLabel:

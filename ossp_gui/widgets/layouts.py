@@ -1,20 +1,22 @@
 """Rows and columns of widgets, each written as one list, and sizes that follow the font."""
 
 from collections.abc import Iterable
+from string import ascii_lowercase
 
-from PySide6.QtGui import QFontInfo, QGuiApplication
+from PySide6.QtGui import QFontMetrics, QGuiApplication
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLayout, QVBoxLayout, QWidget
 
 # A pair gives a widget or a layout its share of the spare room. None is an empty space that stretches.
 _Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 _Margins = tuple[int, int, int, int]
 NO_MARGINS = 0, 0, 0, 0
-_USUAL_FONT_PIXELS = 12
+_USUAL_ALPHABET_WIDTH = 176  # in DejaVu Sans at 9 points
 
 
 def for_font(pixels: int) -> int:
-    """A length that suits text of the usual size, enlarged as much as the desktop's font is."""
-    return max(pixels, pixels * QFontInfo(QGuiApplication.font()).pixelSize() // _USUAL_FONT_PIXELS)
+    """A length that suits text of the usual size, enlarged as much as the desktop's font is wider."""
+    alphabet = QFontMetrics(QGuiApplication.font()).horizontalAdvance(ascii_lowercase)
+    return max(pixels, pixels * alphabet // _USUAL_ALPHABET_WIDTH)
 
 
 def hbox(*parts: _Part, on: QWidget | None = None, margins: _Margins | None = None, spacing: int = -1) -> QBoxLayout:

@@ -70,6 +70,7 @@ class Walk:
         """`path` is a shop file with a run."""
         window, document, self._stem = self.window, self.document, path.stem
         if not self.screens:
+            self.look("empty")
             window.files.open_first_example()
             self.look("start")
         window.files.open(Path(shutil.copy(path, self._folder)))
@@ -95,7 +96,10 @@ class Walk:
             window.solving.options.set_settings("auto", {})
         document.edit("edit", replace(document.shop, jobs=document.shop.jobs[:-1]))
         self.look("out of date")
-        document.undo_stack.setClean()
+        document.edit("edit", replace(document.shop, jobs=(*document.shop.jobs, document.shop.jobs[0])))
+        window.notices.show_notices([problem.message for problem in document.problems])
+        self.look("with an error")
+        document.undo_stack.setIndex(0)
         document.save(self._folder / path.name)
 
     def look(self, name, window=None):
@@ -233,6 +237,10 @@ class Walk:
             dialog.find_button.click()
             _wait_while(lambda: dialog.is_searching)
             self.look(f"{name} answered", dialog)
+        elif dialog.windowTitle() == "Progress":
+            dialog.now.set_value(self.document.run.plan.makespan // 2)
+            dialog.now.field.editingFinished.emit()
+            self.look(f"{name} halfway", dialog)
         elif dialog.windowTitle() == "Compare methods":
             self._study(dialog, name)
 

@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
 from ossp_gui.manual import pages
+from ossp_gui.widgets.theme import accent_colour
 
 
 @pytest.fixture
@@ -73,3 +74,8 @@ def test_no_two_entries_of_a_menu_share_a_letter(planner):
     for menu in window.menuBar(), *window.findChildren(QMenu):
         letters = re.findall("&(.)", " ".join(action.text().replace("&&", "") for action in menu.actions()).lower())
         assert sorted(letters) == sorted(set(letters)), [action.text() for action in menu.actions()]
+
+
+def test_links_have_the_colour_that_suits_the_desktop(browser):
+    link = browser.view.document().find("Dates, shifts, one-off stops")
+    assert link.charFormat().isAnchor() and link.charFormat().foreground().color() == accent_colour()
