@@ -16,6 +16,7 @@ from ossp_gui.document.autosave import Autosave
 from ossp_gui.document.document import Document, Selection
 from ossp_gui.document.solve_control import SolveControl
 from ossp_gui.editing.commands import Editing, Navigation
+from ossp_gui.editing.finding import FindBar, Finding
 from ossp_gui.editing.routing import Routing
 from ossp_gui.editors.editor_panel import EditorPanel
 from ossp_gui.files.commands import Dropping, Files, RecentFiles
@@ -60,6 +61,7 @@ class MainWindow(QMainWindow):
         self.solver = SolveControl(self.document, self)
         self.notices = NoticeBar(self.statusBar(), lambda: summarise([item.message for item in self.document.problems]))
         self.replan_result = ResultBar()
+        self.find_bar = FindBar()
         self.editors: EditorPanel = EditorPanel(self.document, self.selection)
         self.results = ResultsPanel(self.selection)
         self.results.follow(self.document, self.solver)
@@ -149,6 +151,7 @@ class MainWindow(QMainWindow):
         self.issuing = Issuing(self, commands, document, solver, notices, files, self.printing)
         self.replan_result.offer(self.issuing.action)
         self.editing = Editing(commands, document, editors)
+        self.finding = Finding(commands, document, self.selection, editors, results, self.find_bar)
         self.routing = Routing(commands, document, solver, notices, editors)
         self.navigation = Navigation(commands, editors, results, options.method_box)
         results.plan.add_commands(commands, lambda: results.has_plan)
@@ -209,7 +212,15 @@ class MainWindow(QMainWindow):
         tables = min(for_font(_TABLES_WIDTH), round(0.46 * (room := self.screen().availableSize().width())))
         self.splitter.setSizes([tables, room - tables])
         centre = QWidget()
-        vbox(self.replan_result, self.notices, (self.splitter, 1), on=centre, margins=NO_MARGINS, spacing=0)
+        vbox(
+            self.replan_result,
+            self.notices,
+            self.find_bar,
+            (self.splitter, 1),
+            on=centre,
+            margins=NO_MARGINS,
+            spacing=0,
+        )
         self.setCentralWidget(centre)
 
     def _show_title(self) -> None:

@@ -1,6 +1,6 @@
-"""The plan job by job, in a table that sorts and copies."""
+"""The plan job by job, in a table that sorts, filters and copies."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +13,10 @@ from ossp_engine.model.texts import job_headings
 from ossp_gui.gantt.timeline import Floats, Timeline
 from ossp_gui.gantt.wording import with_unit
 from ossp_gui.widgets import theme
-from ossp_gui.widgets.grid_model import natural_key
+from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.labels import tooltip
-from ossp_gui.widgets.tables import RIGHT, Index, Role, RowsModel, as_text, set_up_table, write_block
+from ossp_gui.widgets.list_table import ListModel, ListTable
+from ossp_gui.widgets.tables import RIGHT, Index, Role, as_text, write_block
 
 _WIDEST_COLUMN = 220
 
@@ -40,13 +41,19 @@ def _columns(timeline: Timeline) -> list[ResultColumn]:
     waiting = np.round(timeline.finish - np.fmin(figures.release, start) - work - transfer - wait, 3).clip(0) + 0.0
     has_waits = bool(wait.any())
     finish = "When its last operation ends" + ", and the wait after it" * has_waits
+    finish += ".\nThe latest of these is the plan's “all done by” (makespan)."
     weights = np.array([job.weight for job in shop.jobs], float)
     late_by = np.where(timeline.late_by > 0, timeline.late_by, np.nan)
     return [
         ResultColumn("Job", "The job's name"),
         ResultColumn("Finish", finish, timeline.finish, True),
-        ResultColumn("Due", "When it should be finished", figures.due, True),
-        ResultColumn(with_unit("Late by", shop), "How long after its due date it finishes", late_by),
+        ResultColumn("Due", "When it should be finished. A day without a time lasts until 24:00.", figures.due, True),
+        ResultColumn(
+            with_unit("Late by", shop),
+            "How long after its due date it finishes (its tardiness). Those with a figure here are the late jobs.\n"
+            "Each times its weight, they add up to the total lateness.",
+            late_by,
+        ),
         *[ResultColumn("Weight", "How many times its lateness counts", weights)] * bool((weights != 1).any()),
         *[ResultColumn("Release", "The earliest it may start", figures.release, True)] * bool(figures.release.any()),
         ResultColumn("Start", "When its first operation starts", start, True),
@@ -64,26 +71,30 @@ def _columns(timeline: Timeline) -> list[ResultColumn]:
     ]
 
 
-class JobResults(RowsModel):
-    """Each of `rows` is the index of a job."""
+class JobResults(ListModel):
+    """Each of `items` is the index of a job."""
 
     def __init__(self) -> None:
-        super().__init__((), ())
+        super().__init__()
         self.timeline: Timeline | None = None
+        self.found: Container[int] = ()
         self._columns: list[ResultColumn] = []
-        self._sorting = -1, Qt.SortOrder.AscendingOrder
 
     def show_timeline(self, timeline: Timeline) -> None:
-        columns = _columns(timeline)
         is_new = self.timeline is None or self.timeline.shop is not timeline.shop
-        if is_new:
-            self.beginResetModel()
-        self.timeline, self._columns, self.titles = timeline, columns, [column.title for column in columns]
-        if is_new:
-            self.rows = self._sorted_jobs()
-            self.endResetModel()
+        self.timeline, self._columns = timeline, _columns(timeline)
+        if (titles := [column.title for column in self._columns]) != self.titles or is_new:
+            self.show_items(titles, range(len(timeline.shop.jobs)))
         else:
-            self.sort(*self._sorting)
+            self.refresh()
+
+    def text(self, job: int, column: int) -> str:
+        return self._text(job, self._columns[column])
+
+    def sort_value(self, job: int, column: int) -> SortValue:
+        if (values := self._columns[column].values) is None:
+            return self.text(job, column)
+        return None if np.isnan(values[job]) else float(values[job])
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal or section >= len(self._columns):
@@ -99,19 +110,13 @@ class JobResults(RowsModel):
             return tooltip(self._text(job, column))
         if role == Role.TextAlignmentRole and column.values is not None:
             return RIGHT
+        if role == Role.BackgroundRole and job in self.found:
+            return theme.found_colour()
         if role == Role.DecorationRole and index.column() == 0:
             return theme.job_colour(job)
         if role == Role.ForegroundRole and column.title.startswith("Late") and not column.is_job_text:
             return theme.error_colour()
         return None
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._sorting = column, order
-        self.layoutAboutToBeChanged.emit()
-        before, self.rows = self.rows, self._sorted_jobs()
-        row_of, held = np.argsort(self.rows).tolist(), self.persistentIndexList()
-        self.changePersistentIndexList(held, [self.index(row_of[before[at.row()]], at.column()) for at in held])
-        self.layoutChanged.emit()
 
     def as_text(self, rows: Sequence[int]) -> str:
         """The rows under their titles, as a spreadsheet takes them."""
@@ -139,33 +144,20 @@ class JobResults(RowsModel):
             return text.partition(" ")[2]
         return text.replace(",", "").replace(".", QLocale().decimalPoint())
 
-    def _sorted_jobs(self) -> list[int]:
-        section, order = self._sorting
-        jobs = range(len(self.timeline.shop.jobs) if self.timeline else 0)
-        if not 0 <= section < len(self._columns):
-            return list(jobs)
-        column, is_falling = self._columns[section], order == Qt.SortOrder.DescendingOrder
-        if column.values is not None:
-            return np.argsort(-column.values if is_falling else column.values, kind="stable").tolist()
-        return sorted(jobs, key=lambda job: natural_key(self._text(job, column)), reverse=is_falling)
 
-
-class JobTable(QTableView):
+class JobTable(ListTable):
     """`picked` gives a job of the plan's shop. The table does no work while it is hidden."""
 
     picked = Signal(int)
     why_asked = Signal()
 
     def __init__(self) -> None:
-        super().__init__()
         self.results = JobResults()
+        super().__init__(self.results, "Results by job", 6)
         self._timeline: Timeline | None = None
         self._job: int | None = None
         self._is_following = False
-        self.setModel(self.results)
-        set_up_table(self, "Results by job", 6)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
@@ -174,9 +166,7 @@ class JobTable(QTableView):
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(30)
-        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorClearable(True)
-        self.setSortingEnabled(True)
+        self.arrangement.changed.connect(self._refresh)
         self.activated.connect(self.why_asked)
         self.addAction("Why is it late?", self.why_asked.emit)
         self.addAction("Copy", self._copy_selected)
@@ -186,6 +176,16 @@ class JobTable(QTableView):
     def show_timeline(self, timeline: Timeline, selected_job: int | None) -> None:
         self._timeline, self._job = timeline, selected_job
         self._refresh()
+
+    def show_found(self, jobs: Container[int], current: int | None) -> None:
+        """Highlights these jobs of the plan's shop. The current one is shown even if a filter would hide it."""
+        self.results.found = jobs
+        if current != self.results.wanted:
+            self.results.wanted = current
+            if self.arrangement.filters:
+                self.results.refresh()
+                self._refresh()
+        self.viewport().update()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -216,7 +216,7 @@ class JobTable(QTableView):
             for column in range(self.results.columnCount()):
                 wanted = max(self.sizeHintForColumn(column) + 12, self.horizontalHeader().sectionSizeHint(column))
                 self.setColumnWidth(column, min(wanted, _WIDEST_COLUMN))
-        if self._job is None:
+        if self._job is None or self._job not in self.results.rows:
             if self.currentIndex().isValid():
                 self.selectionModel().clear()
         elif (row := self.results.rows.index(self._job)) != self.currentIndex().row():

@@ -17,6 +17,7 @@ from ossp_gui.gantt.timeline import Rows, Timeline
 from ossp_gui.gantt.view import FOLD_PREFERENCE, ZOOM_STEP, GanttView
 from ossp_gui.system.preferences import remember
 from ossp_gui.widgets.card import Card, Picture
+from ossp_gui.widgets.column_titles import with_bar
 from ossp_gui.widgets.commands import Commands
 from ossp_gui.widgets.layouts import vbox
 from ossp_gui.widgets.marks import Legend, paint_legend
@@ -41,7 +42,7 @@ class PlanCard(Card):
         self.chart_layout = vbox((gantt, 1), self.legend, self.families, on=chart, margins=(0, 2, 0, 0), spacing=0)
         self.families.hide()
         pages.addWidget(chart)
-        pages.addWidget(self.table)
+        pages.addWidget(with_bar(self.table, self.table.bar))
 
         self.heading.hide()
         self.header.setContentsMargins(0, 0, 0, 0)

@@ -31,12 +31,14 @@ from ossp_gui.gantt.overlay import moved_entry
 from ossp_gui.gantt.view import ZOOM_STEP
 from ossp_gui.solving.runs import run_labels
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.arrangement import SortValue, value_in
 from ossp_gui.widgets.commands import STATUS_BAR, Commands
 from ossp_gui.widgets.dialogs import fit_to_screen, open_dialog, tell
 from ossp_gui.widgets.labels import ElidedLabel, narrow, tooltip
 from ossp_gui.widgets.layouts import hbox, vbox
+from ossp_gui.widgets.list_table import ListModel, ListTable
 from ossp_gui.widgets.marks import Legend
-from ossp_gui.widgets.tables import Index, Role, RowsModel, set_up_table
+from ossp_gui.widgets.tables import Index, Role
 from ossp_gui.widgets.theme import ChartColours, scaled_font
 
 _PADDING = 16
@@ -48,7 +50,15 @@ def _texts(row: Difference) -> tuple[str, ...]:
     return row.label, row.first, row.second, row.change_text, row.better
 
 
-class _Differences(RowsModel):
+class _Differences(ListModel):
+    def text(self, item: Difference, column: int) -> str:
+        return _texts(item)[column]
+
+    def sort_value(self, item: Difference, column: int) -> SortValue:
+        if column == 3:
+            return item.change
+        return value_in(self.text(item, column).removesuffix(" (late)")) if column else item.label
+
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role == Role.TextAlignmentRole:
             return _SIDE_OF[section] | Qt.AlignmentFlag.AlignVCenter
@@ -67,27 +77,24 @@ class _Differences(RowsModel):
         return None
 
 
-class DifferenceTable(QTableView):
+class DifferenceTable(ListTable):
     def __init__(self, subject: str) -> None:
-        super().__init__(showGrid=False)
-        set_up_table(self, subject, 7)
-        self.differences = _Differences((subject, *SIDES, "B − A", "Better"), ())
-        self.setModel(self.differences)
+        self.differences, self._headings = _Differences(), (subject, *SIDES, "B − A", "Better")
+        super().__init__(self.differences, subject, 7)
+        self.differences.show_items(self._headings, ())
+        self.setShowGrid(False)
         self.setAlternatingRowColors(True)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setHighlightSections(False)
 
     def show_rows(self, rows: Sequence[Difference]) -> None:
-        self.differences.beginResetModel()
-        self.differences.rows = rows
-        self.differences.endResetModel()
+        self.differences.show_items(self._headings, rows)
         for column in range(1, self.differences.columnCount()):
             texts = {self.differences.titles[column], *(_texts(row)[column] for row in rows)}
             needed = max(map(self.fontMetrics().horizontalAdvance, texts))
-            self.setColumnWidth(column, needed + _PADDING)
+            self.setColumnWidth(column, max(needed + _PADDING, self.titles.sectionSizeHint(column)))
         figures = sum(map(self.columnWidth, range(1, self.differences.columnCount())))
         self.setMinimumWidth(figures + self.fontMetrics().horizontalAdvance("x" * _LABEL_LETTERS))
 
@@ -140,7 +147,9 @@ class CompareDialog(QDialog):
         figures = QGridLayout(lower := QWidget())
         figures.setContentsMargins(0, 0, 0, 0)
         self.verdict.setFont(scaled_font(self.font(), 1.15, bold=True))
-        figures.addLayout(vbox(self.verdict, self.changes, self.figures, self.jobs), 0, 0)
+        figures.addLayout(
+            vbox(self.verdict, self.changes, self.figures, self.figures.bar, self.jobs, self.jobs.bar), 0, 0
+        )
         figures.addWidget(self.fronts, 0, 1)
         figures.setColumnStretch(0, 3)
         figures.setColumnStretch(1, 2)

@@ -10,7 +10,7 @@ from ossp_engine.model.edits import NOUNS
 from ossp_engine.model.routing_edits import to_routings
 from ossp_engine.model.units import counted
 from ossp_gui.editing.pasted_jobs import with_jobs
-from ossp_gui.editing.pasting import Block, is_for_reader, place, question_of_losses
+from ossp_gui.editing.pasting import Block, Target, is_for_reader, place, question_of_losses
 from ossp_gui.editors.routings_sheet import RoutingsSheet
 from ossp_gui.editors.shop_grid import ShopGrid
 from ossp_gui.importing.preview import read_pasted
@@ -21,8 +21,8 @@ from ossp_gui.widgets.tables import as_text, read_block, write_block
 
 
 def copy(grid: ShopGrid, with_headers: bool = False) -> None:
-    sheet, cells = grid.sheet, set(grid.selected_cells())
-    rows, columns = sorted({row for row, _ in cells}), sorted({column for _, column in cells})
+    sheet, cells = grid.sheet, dict.fromkeys(grid.selected_cells())
+    rows, columns = list(dict.fromkeys(row for row, _ in cells)), sorted({column for _, column in cells})
     if with_headers and sheet.has_names:
         columns = [column for column in columns if column and not sheet.columns[column].paint]
 
@@ -55,9 +55,10 @@ def fill_down(grid: ShopGrid) -> None:
     """Repeat the top selected cell of each column; a single row is filled from the row above it."""
     sheet, cells = grid.sheet, grid.selected_cells()
     is_one_row = len({row for row, _ in cells}) == 1
+    above = grid.cells.order[max(0, grid.selected_on_view()[0][0] - 1)] if cells else 0
     sources: dict[int, str] = {}
     for row, column in cells:
-        source = max(0, row - 1) if is_one_row else row
+        source = above if is_one_row else row
         if column not in sources and sheet.is_editable(source, column):
             sources[column] = sheet.text(source, column)
     grid.enter("fill down", {cell: sources[cell[1]] for cell in cells if cell[1] in sources})
@@ -74,16 +75,26 @@ def paste(grid: ShopGrid) -> None:
     if is_for_reader(grid.sheet, block):
         _paste_jobs(grid, block)
         return
-    sheet, texts, notes = place(grid.sheet, _tiled(block, cells), cells[0] if cells else (0, 0), partial(_choose, grid))
+    on_view = grid.selected_on_view()
+    if not on_view and grid.arrangement.is_active:
+        raise InputError("First select the cell to paste at.")
+    line, first_column = on_view[0] if on_view else (0, 0)
+    at = Target(grid.cells.order[line:], first_column)
+    sheet, texts, notes = place(grid.sheet, _tiled(block, on_view), at, partial(_choose, grid))
+    # A table with names or headers goes by those, and not by the rows on view.
+    keys = grid.sheet.row_keys()
+    is_replacing = not sheet.is_list and sheet.row_keys()[: len(keys)] != keys
+    shows_all = _may_show_all(grid) if is_replacing or any(row in grid.cells.hidden for row, _ in texts) else False
     # A cell of a routing may hold several times.
     entries = (text for (_, column), text in texts.items() if not sheet.columns[column].kind.is_text)
     numbers = ";".join(entries).split(";")
     shop, rounding = grid.read(sheet, texts, decimal_mark_of(numbers) or local_mark())
-    _paste(grid, shop)
+    _paste(grid, shop, shows_all)
     if sheet.shown - grid.sheet.shown:
         grid.show_sheet(sheet.of(shop))
-    if texts and grid.sheet.items:
-        grid.select_block(min(texts), max(texts))
+    lines = ((grid.cells.line_of(min(row, len(grid.sheet.items) - 1)), column) for row, column in texts)
+    if pasted := [(line, column) for line, column in lines if line is not None]:
+        grid.select_on_view(min(pasted), max(pasted))
     for axis, noun in NOUNS.items():
         if (added := len(getattr(shop, axis)) - len(getattr(before, axis))) > 0:
             notes.append(f"Added {added:,} {noun if added == 1 else axis}.")
@@ -94,15 +105,23 @@ def _paste_jobs(grid: ShopGrid, block: Block) -> None:
     before, is_routings = grid.sheet.shop, isinstance(grid.sheet, RoutingsSheet)
     table = read_pasted(grid, write_block(block), before)
     jobs = to_routings(table.shop, range(len(table.shop.jobs))) if is_routings else table.shop
-    _paste(grid, with_jobs(before, jobs, partial(_choose, grid), may_replace_all=not is_routings))
+    _paste(grid, with_jobs(before, jobs, partial(_choose, grid), may_replace_all=not is_routings), _may_show_all(grid))
     count = len(jobs.jobs)
     grid.reported.emit(" ".join([f"Pasted {counted(count, 'job')}.", *table.notices]))
 
 
-def _paste(grid: ShopGrid, shop: Shop) -> None:
+def _may_show_all(grid: ShopGrid) -> bool:
+    """Rows that a filter hides are not changed unseen. False if there are none."""
+    question = "This table is matched by its names, so it may change rows that the filter hides."
+    return bool(grid.cells.hidden and _choose(grid, question, "Show all rows and paste"))
+
+
+def _paste(grid: ShopGrid, shop: Shop, shows_all: bool) -> None:
     if question := question_of_losses(grid.document.shop, shop):
         _choose(grid, question, "Paste anyway")
     grid.document.edit("paste", shop)
+    if shows_all:
+        grid.arrangement.show_all()
 
 
 def _tiled(block: Block, cells: list[Cell]) -> Block:

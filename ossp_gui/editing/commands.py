@@ -14,8 +14,8 @@ from ossp_gui.document.document import Document
 from ossp_gui.editing import block_edits, structure_edits
 from ossp_gui.editors.editor_panel import EditorPanel
 from ossp_gui.editors.shop_grid import ShopGrid
+from ossp_gui.widgets.column_titles import FILTER_KEY
 from ossp_gui.widgets.commands import TOOLBAR, Commands
-from ossp_gui.widgets.grid_model import Sorting
 
 _CELL_COMMANDS: tuple[tuple[str, Callable[..., None], str], ...] = (
     ("Cu&t", block_edits.cut, "Ctrl+X"),
@@ -35,6 +35,11 @@ _STRUCTURE_COMMANDS: tuple[tuple[str, Callable[..., None], str, str, str], ...] 
     ("Move {} &later", partial(structure_edits.move, step=1), "later", "Alt+Down", "Alt+Shift+Down"),
     ("&Remove {}", structure_edits.remove, "remove", "", ""),
 )
+
+
+def _sort(grid: ShopGrid, is_descending: bool) -> None:
+    if grid.titles.can_arrange(column := grid.current[1]):
+        grid.arrangement.sort(grid.arrangement.key_of(column), is_descending)
 
 
 @dataclass(eq=False)
@@ -78,17 +83,21 @@ class Editing:
         return self.commands.actions_in(axis.title())
 
     def _add_sorting(self) -> QMenu:
-        menu = self.commands.add_menu(("Edit", 2, len(_CELL_COMMANDS)), "&Sort", self._can_sort)
-        for order, (text, is_descending) in enumerate((("&Rising by this column", False), ("&Falling", True))):
-            self.commands.add(("Sort", 1, order), text, partial(self._sort, is_descending))
-        self.commands.add(("Sort", 1, 2), "&Unsorted", lambda: self.editors.grid.sort(None))
+        menu = self.commands.add_menu(("Edit", 2, len(_CELL_COMMANDS)), "&Sort and filter", self._can_arrange)
+        entries: tuple[tuple[int, str, Callable[[ShopGrid], None], str], ...] = (
+            (1, "&Rising by this column", partial(_sort, is_descending=False), ""),
+            (1, "&Falling", partial(_sort, is_descending=True), ""),
+            (1, "&Unsort", lambda grid: grid.arrangement.unsort(), ""),
+            (2, "F&ilter by this column…", ShopGrid.open_filter, FILTER_KEY),
+            (2, "Show &all rows", lambda grid: grid.arrangement.show_all(), ""),
+            (3, "Rea&pply", lambda grid: grid.arrangement.reapply(), ""),
+        )
+        for order, (group, text, act, key) in enumerate(entries):
+            self.commands.add(("Sort and filter", group, order), text, partial(self._attempt, act), key)
         return menu
 
-    def _can_sort(self) -> bool:
-        return self.editors.grid.sheet.can_sort
-
-    def _sort(self, is_descending: bool) -> None:
-        self.editors.grid.sort(Sorting(self.editors.grid.current[1], is_descending))
+    def _can_arrange(self) -> bool:
+        return self.editors.grid.sheet.can_arrange
 
     def _attempt(self, edit: Callable[[ShopGrid], None]) -> None:
         self.editors.grid.attempt(edit)
@@ -97,7 +106,7 @@ class Editing:
         menu = QMenu(self.editors)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addActions(self._cell_actions)
-        if self._can_sort():
+        if self._can_arrange():
             menu.addAction(self._sort_menu.menuAction())
         menu.addSeparator()
         menu.addActions(self.editors.current_page.row_actions)

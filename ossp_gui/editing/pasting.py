@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain, count, pairwise
+from itertools import chain, count, islice, pairwise
 from typing import NamedTuple
 
 from ossp_engine import InputError, Shop
@@ -39,7 +39,21 @@ class Placement(NamedTuple):
     notes: list[str]
 
 
-def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
+class Target(NamedTuple):
+    """Where a block goes by position: into `rows`, which are those on view from the selected one down."""
+
+    rows: Sequence[int]
+    column: int
+
+    def rows_for(self, height: int, sheet: Sheet) -> list[int]:
+        """New rows of the sheet follow where those on view run out."""
+        return list(islice(chain(self.rows, count(len(sheet.items))), height))
+
+
+_NEW_ROWS = Target((), 0)
+
+
+def place(sheet: Sheet, block: Block, at: Target, choose: Chooser) -> Placement:
     if isinstance(sheet, RoutingsSheet):
         return _place_in_routings(sheet, block, at, choose)
     if isinstance(sheet, ChangeoversSheet):
@@ -62,18 +76,18 @@ def place(sheet: Sheet, block: Block, at: Cell, choose: Chooser) -> Placement:
         notes.append("The first column was taken as names.")
     if has_names and not headers and len(rows[0]) > 1 and _holds_times(sheet) and is_untouched(sheet.shop):
         # A whole table takes the place of a new shop's empty rows and columns.
-        sheet, at = sheet.of(blank_like(sheet.shop, 0, 1)), (0, 0)
+        sheet, at = sheet.of(blank_like(sheet.shop, 0, 1)), _NEW_ROWS
     elif has_names and len(rows[0]) > 1 and _holds_times(sheet) and is_untouched(sheet.shop):
-        sheet, at = sheet.of(blank_like(sheet.shop, 0, len(sheet.shop.machines))), (0, 0)
+        sheet, at = sheet.of(blank_like(sheet.shop, 0, len(sheet.shop.machines))), _NEW_ROWS
     elif has_names and headers and len(headers) > 1 and _holds_times(sheet):
         sheet = _made_room(sheet, headers, rows, choose)
-        at = len(sheet.items), 0
+        at = _NEW_ROWS
     if headers:
         sheet, columns = _columns_by_header(sheet, headers, rows, has_names)
     else:
-        sheet, columns = _columns_by_position(sheet, len(rows[0]), has_names, at[1])
-    targets: Sequence[int] = range(at[0], at[0] + len(rows))
-    if has_names and (headers or at[1] > 0 or not sheet.has_names):
+        sheet, columns = _columns_by_position(sheet, len(rows[0]), has_names, at.column)
+    targets = at.rows_for(len(rows), sheet)
+    if has_names and (headers or at.column > 0 or not sheet.has_names):
         targets = _rows_by_name(sheet, [row[0] for row in rows]) or targets
     if (missing := max(targets) + 1 - len(sheet.items)) > 0:
         if not sheet.can_grow or sheet.row_axis is None:
@@ -106,27 +120,27 @@ def question_of_losses(before: Shop, after: Shop) -> str:
     return "\n".join([lead, "", *summarise(lost), "", advice])
 
 
-def _place_in_list(sheet: Sheet, block: Block, at: Cell) -> Placement:
+def _place_in_list(sheet: Sheet, block: Block, at: Target) -> Placement:
     """Rows under headers join the list. Without headers they go from the selected cell on."""
     rows = [row for row in block if any(map(str.strip, row))] or block
     columns = [_column_headed(sheet, text) for text in rows[0]]
     if len(rows) > 1 and any(column is not None for column in columns[1:]):
         headers, *rows = rows
-        at = len(sheet.items), 0
+        at = _NEW_ROWS
         if unknown := [text for text, column in zip(headers, columns, strict=True) if column is None and text.strip()]:
             raise InputError(f"This table has no column “{unknown[0]}”.")
     else:
-        sheet, columns = _columns_by_position(sheet, len(rows[0]), False, at[1])
+        sheet, columns = _columns_by_position(sheet, len(rows[0]), False, at.column)
     texts = {
         (row, column): text
-        for row, line in enumerate(rows, at[0])
+        for row, line in zip(at.rows_for(len(rows), sheet), rows, strict=True)
         for column, text in zip(columns, line, strict=True)
         if column is not None
     }
     return Placement(sheet, texts, [])
 
 
-def _place_in_routings(sheet: RoutingsSheet, block: Block, at: Cell, choose: Chooser) -> Placement:
+def _place_in_routings(sheet: RoutingsSheet, block: Block, at: Target, choose: Chooser) -> Placement:
     """Under headers, the rows of a job that has work already may be meant to take its place."""
     if len(block) > limits.MAX_OPERATIONS + 1:
         raise InputError(f"A shop holds at most {limits.MAX_OPERATIONS:,} operations.")
@@ -135,12 +149,12 @@ def _place_in_routings(sheet: RoutingsSheet, block: Block, at: Cell, choose: Cho
     sheet = sheet.showing(sheet.shown | named)
     # An operation may well be named Time, so one fitting word makes no headers.
     if len(filled) < 2 or sum(_column_headed(sheet, text) is not None for text in filled[0]) < 2:
-        _, columns = _columns_by_position(sheet, len(block[0]), False, at[1])
-        rows, first = filled if at[1] == 0 else block, at[0]
+        _, columns = _columns_by_position(sheet, len(block[0]), False, at.column)
+        rows, is_headed = filled if at.column == 0 else block, False
     else:
         filled = joined_alternatives(filled)
         _, columns = _columns_by_header(sheet, filled[0], filled[1:], False)
-        rows, first = filled[1:], None
+        rows, is_headed = filled[1:], True
     lines = [{c: text for c, text in zip(columns, row, strict=True) if c is not None} for row in rows]
     for above, line in pairwise(lines):
         # Routings often name the job only in its first row.
@@ -155,7 +169,7 @@ def _place_in_routings(sheet: RoutingsSheet, block: Block, at: Cell, choose: Cho
         if not {fold(machine.name) for machine in sheet.shop.machines} & names.keys() and names:
             sheet = sheet.of(add_machines(empty, list(names.values())))
             notes.append(f"The machines are now {', '.join(names.values())}.")
-    if first is None:
+    if is_headed:
         pasted = {fold(line.get(0, "")) for line in lines}
         known = [index for index, job in enumerate(sheet.shop.jobs) if fold(job.name) in pasted and operations_in(job)]
         others = f" and {len(known) - 1:,} more have" if len(known) > 1 else " has"
@@ -167,12 +181,12 @@ def _place_in_routings(sheet: RoutingsSheet, block: Block, at: Cell, choose: Cho
         else:
             by_row = dict(enumerate(lines, len(sheet.rows)))
     else:
-        by_row = dict(enumerate(lines, first))
+        by_row = dict(zip(at.rows_for(len(lines), sheet), lines, strict=True))
     texts = {(row, column): text for row, line in by_row.items() for column, text in line.items()}
     return Placement(sheet.with_room(max(by_row) + 1), texts, notes)
 
 
-def _place_in_changeovers(sheet: ChangeoversSheet, block: Block, at: Cell) -> Placement:
+def _place_in_changeovers(sheet: ChangeoversSheet, block: Block, at: Target) -> Placement:
     """A table with families along its top and its left side goes by those, and may bring new ones."""
     (corner, *across), down = block[0], [row[0] for row in block[1:]]
 
@@ -199,7 +213,7 @@ def _place_in_changeovers(sheet: ChangeoversSheet, block: Block, at: Cell) -> Pl
         sheet, block = sheet.with_families([*down, *across]), [row[1:] for row in block[1:]]
         rows, columns = ([sheet.families.index(name) for name in side] for side in (down, across))
     else:
-        rows, columns = list(range(at[0], at[0] + len(block))), list(range(at[1], at[1] + len(block[0])))
+        rows, columns = at.rows_for(len(block), sheet), list(range(at.column, at.column + len(block[0])))
         if max(rows[-1], columns[-1]) >= len(sheet.families):
             raise InputError("The block does not fit from this cell on. Copy it with the families' names to add them.")
     lines = zip(rows, block, strict=True)
@@ -277,13 +291,13 @@ def _is_label(sheet: Sheet, text: str, columns: Sequence[Column]) -> bool:
     return True
 
 
-def _has_names(sheet: Sheet, headers: list[str] | None, rows: Block, at: Cell) -> bool:
+def _has_names(sheet: Sheet, headers: list[str] | None, rows: Block, at: Target) -> bool:
     if headers:
         if any(column.answers_to(headers[0]) for column in sheet.columns if column.field != "name"):
             return False
         if not headers[0].strip() or any(column.answers_to(headers[0]) for column in sheet.columns):
             return True
-    elif sheet.has_names and at[1] == 0:
+    elif sheet.has_names and at.column == 0:
         return True
     labels = [_is_label(sheet, row[0], sheet.columns) for row in rows]
     return len(rows[0]) > 1 and (any(labels) if headers else all(labels))

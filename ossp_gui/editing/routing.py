@@ -118,6 +118,7 @@ class Routing:
 
     def _show_routing(self, job: int, machine: int | None = None) -> None:
         self.editors.current_page.explain()
+        self._routings.reveal_job(job)
         self._routings.go_to_job(job, machine)
         self.editors.show_page(self._routings)
 

@@ -14,6 +14,7 @@ def add(grid: ShopGrid, axis: Axis) -> None:
 
 
 def insert(grid: ShopGrid, axis: Axis) -> None:
+    _require_shop_order(grid, axis)
     chosen = _chosen(grid, axis)
     _apply(grid, axis, "insert", edits.insert(grid.document.shop, axis, chosen[0], len(chosen)), chosen[0], len(chosen))
 
@@ -29,6 +30,9 @@ def remove(grid: ShopGrid, axis: Axis) -> None:
 
 
 def move(grid: ShopGrid, axis: Axis, step: int) -> None:
+    _require_shop_order(grid, axis)
+    if axis == grid.sheet.row_axis and grid.cells.hidden:
+        raise InputError(f"A filter hides some {axis}, so first click Show all.")
     chosen, shop = _chosen(grid, axis), grid.document.shop
     to = min(max(0, chosen[0] + step), len(getattr(shop, axis)) - len(chosen))
     _apply(grid, axis, "move", edits.move(shop, axis, chosen, to), to, len(chosen))
@@ -43,6 +47,11 @@ def rename(grid: ShopGrid, axis: Axis) -> None:
         grid.document.edit(f"rename {NOUNS[axis]}", edits.change(shop, axis, {index: {"name": name.strip()}}))
 
 
+def _require_shop_order(grid: ShopGrid, axis: Axis) -> None:
+    if axis == grid.sheet.row_axis and grid.arrangement.sortings:
+        raise InputError(f"This changes the shop's own order of {axis}, so first click Unsort.")
+
+
 def _chosen(grid: ShopGrid, axis: Axis) -> list[int]:
     if chosen := grid.selected_items(axis):
         return chosen
@@ -51,14 +60,16 @@ def _chosen(grid: ShopGrid, axis: Axis) -> list[int]:
 
 def _apply(grid: ShopGrid, axis: Axis, verb: str, shop: Shop, first: int, number: int) -> None:
     """Make the edit, then select the `number` items from `first`."""
-    row, column = grid.current
+    (line, column), top = grid.current_on_view, min(grid.selected_on_view(), default=(0, 0))[0]
     grid.document.edit(f"{verb} {NOUNS[axis]}", shop)
     last = first + number - 1
-    if axis == grid.sheet.row_axis:
+    if axis == grid.sheet.row_axis and verb == "remove":
+        grid.select_on_view((top, column))
+    elif axis == grid.sheet.row_axis:
         column = 0 if verb in ("add", "insert") else column
         grid.select_block((first, column), (last, column))
     elif grid.sheet.row_axis:
         offset = int(grid.sheet.has_names)
-        grid.select_block((row, first + offset), (row, last + offset))
+        grid.select_on_view((line, first + offset), (line, last + offset))
     grid.setFocus()
     grid.moved.emit()

@@ -17,8 +17,9 @@ from ossp_gui.document.document import Document, Selection
 from ossp_gui.editors.cell_kinds import FAMILY, NO_FAMILY, NUMBER, CellKind, numbers_in, unit_of
 from ossp_gui.editors.page import EditorPage
 from ossp_gui.editors.sheet import Column, Sheet
+from ossp_gui.widgets.arrangement import natural_key
 from ossp_gui.widgets.fields import local_mark
-from ossp_gui.widgets.grid_model import Cell, natural_key
+from ossp_gui.widgets.grid_model import Cell
 from ossp_gui.widgets.layouts import hbox
 
 VARIES = "varies"  # among the machines of a work centre
@@ -43,7 +44,7 @@ def owners_of(shop: Shop) -> dict[str, tuple[int, ...]]:
 class ChangeoversSheet(Sheet):
     """From the family of the row to that of the column. `owner` is a label of `owners_of`."""
 
-    row_axis = None
+    row_axis, can_arrange = None, False
 
     def __init__(self, shop: Shop, owner: str = "", added: Sequence[str] = ()) -> None:
         super().__init__(shop)

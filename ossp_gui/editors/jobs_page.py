@@ -199,6 +199,7 @@ class DueStrip(QWidget):
         for signal in (
             grid.cells.dataChanged,
             grid.cells.modelReset,
+            grid.arrangement.counted,
             grid.horizontalHeader().sectionResized,
             grid.horizontalScrollBar().valueChanged,
         ):
@@ -218,9 +219,11 @@ class DueStrip(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         grid = self._grid
         row = grid.rowAt(round(event.position().y()) - grid.viewport().y())
-        if event.button() == Qt.MouseButton.LeftButton and row >= 0 and grid.commit():
+        if event.position().y() < grid.viewport().y():
+            grid.titles.open_box(self._column)
+        elif event.button() == Qt.MouseButton.LeftButton and row >= 0 and grid.commit():
             grid.setFocus()
-            grid.select_block((row, self._column))
+            grid.select_on_view((row, self._column))
             grid.moved.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -231,7 +234,7 @@ class DueStrip(QWidget):
             title = QRect(0, grid.frameWidth(), self.width(), grid.horizontalHeader().height())
             grid.horizontalHeader().paintSection(painter, title, column)
             painter.setClipRect(0, body.top(), self.width(), body.height())
-            for row in range(max(0, grid.rowAt(0)), len(grid.sheet.items)):
+            for row in range(max(0, grid.rowAt(0)), grid.cells.rowCount()):
                 option.rect = QRect(0, body.top() + grid.rowViewportPosition(row), self.width(), grid.rowHeight(row))
                 if option.rect.top() > body.bottom():
                     break

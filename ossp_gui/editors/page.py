@@ -1,6 +1,6 @@
 """One tab of the editors: a row of buttons, a grid, and a line that explains it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import cast
 
@@ -37,7 +37,7 @@ class EditorPage(QWidget):
         self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.table_row = hbox(self.grid, spacing=0)
         self.page_layout = vbox(
-            self.buttons, (self.table_row, 1), self.caption, on=self, margins=(4, 2, 4, 4), spacing=3
+            self.buttons, (self.table_row, 1), self.grid.bar, self.caption, on=self, margins=(4, 2, 4, 4), spacing=3
         )
         self.grid.refused.connect(self.explain)
         self.grid.moved.connect(self._share_selection)
@@ -118,8 +118,16 @@ class EditorPage(QWidget):
     def go_to(self, problem: Problem) -> QWidget | None:
         """Select the problem's cell, if this page has it, and return what should take the focus."""
         if cell := self.grid.sheet.locate(problem):
-            self.grid.select_block(cell)
+            self.grid.go_to(cell)
         return self.grid if cell else None
+
+    def rows_of_jobs(self, jobs: Container[int]) -> list[int]:
+        sheet = self.grid.sheet
+        return [row for row in range(len(sheet.items)) if (job := sheet.job_at(row)) is not None and job in jobs]
+
+    def reveal_job(self, job: int) -> None:
+        """Bring its rows out from under a filter."""
+        self.grid.cells.reveal(*self.rows_of_jobs([job]))
 
     def follow_selection(self) -> None:
         grid, (job, machine) = self.grid, (self.selection.job, self.selection.machine)
@@ -182,7 +190,7 @@ class PageWithOptions(EditorPage):
         self.wanted.emit()
         for index, column in enumerate(self.grid.sheet.columns):
             if column.field == field:
-                self.grid.select_block((self.grid.current[0], index))
+                self.grid.select_on_view((self.grid.current_on_view[0], index))
         self.grid.setFocus()
 
 

@@ -104,7 +104,8 @@ class PinsPage(EditorPage):
         super().__init__(document, selection, PinsSheet(document.shop))
         self.add_button("Next pin", "Go to the next pinned operation", self._go_to_next)
         self.add_button("Unpin", "Free the selected operations (Del)", self._unpin)
-        self.add_button("Unpin all", "Free every operation", self._unpin_all)
+        self.add_button("Unpin all", "Free every operation, also in rows that a filter hides", self._unpin_all)
+        self.add_button("Filter jobs…", "Sort or filter the rows by the job's name", self._filter_jobs)
 
     def is_needed(self) -> bool:
         return any(job.pinned is not None for job in self.document.shop.jobs)
@@ -119,10 +120,14 @@ class PinsPage(EditorPage):
         return self.grid.sheet.pinned_cells()
 
     def _go_to_next(self) -> None:
-        if cells := self._pins():
-            self.grid.select_block(next((cell for cell in cells if cell > self.grid.current), cells[0]))
+        lines = ((self.grid.cells.line_of(row), column) for row, column in self._pins())
+        if cells := sorted((line, column) for line, column in lines if line is not None):
+            self.grid.select_on_view(next((cell for cell in cells if cell > self.grid.current_on_view), cells[0]))
             self.grid.setFocus()
             self.grid.moved.emit()
+
+    def _filter_jobs(self) -> None:
+        self.grid.titles.open_box(len(self.grid.sheet.columns))
 
     def _unpin(self) -> None:
         self.grid.enter("unpin", dict.fromkeys(self.grid.selected_cells(), ""))

@@ -54,7 +54,7 @@ class RoutingsPage(PageWithOptions):
         others = f" {in_matrix:,} more {'job is' if in_matrix == 1 else 'jobs are'} in the table under Jobs."
         return (
             "Lower steps come first. For a choice of machines, type Lathe; Mill and 30; 38.\n"
-            f"Type in the last row to add one. Click a title to sort.{others * bool(in_matrix)}"
+            f"Type in the last row to add one.{others * bool(in_matrix)}"
         )
 
     def selected_jobs(self) -> list[int]:
@@ -75,7 +75,7 @@ class RoutingsPage(PageWithOptions):
 
     def _share_selection(self) -> None:
         self.explain()
-        if place := self._sheet.items[self.grid.current[0]]:
+        if self.grid.currentIndex().isValid() and (place := self._sheet.items[self.grid.current[0]]):
             modes = tasks_of_job(self._sheet.shop, place[0])[place[1]].modes
             self.selection.select(place[0], next(iter(modes)) if len(modes) == 1 else None, place[1])
 
@@ -118,10 +118,12 @@ class RoutingsPage(PageWithOptions):
         self._select(rows[-1] + 1, len(rows), self.grid.current[1])
 
     def _remove(self) -> None:
-        rows = set(self._chosen())
+        rows, place = set(self._chosen()), (self.grid.selected_on_view()[0][0], self.grid.current[1])
         kept = [entry for row, entry in enumerate(self._sheet.entries()) if row not in rows]
         self.document.edit("remove operation", self._sheet.with_entries(kept))
-        self._select(min(rows), 1, self.grid.current[1])
+        self.grid.select_on_view(place)
+        self.grid.setFocus()
+        self.grid.moved.emit()
 
     def _select(self, first: int, number: int, column: int) -> None:
         self.grid.select_block((first, column), (first + number - 1, column))

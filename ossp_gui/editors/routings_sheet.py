@@ -1,11 +1,11 @@
 """The operations of the routed jobs, a row each, and an empty row below them in which to type another."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import inf
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
@@ -113,9 +113,9 @@ _PIN_FIELDS = frozenset[str | None](("pinned", "pinned_on"))
 
 
 class RoutingsSheet(Sheet):
-    """`rows` are in the order on view, which is not the shop's once they are sorted or typed out of turn."""
+    """`rows` stay where they were typed, and so need not be in the shop's order."""
 
-    row_axis, is_list, can_sort = None, True, True
+    row_axis, is_list = None, True
     optional = tuple(column for column in _COLUMNS if column.is_optional)
 
     def __init__(self, shop: Shop, asked: Iterable[str | None] = (), rows: Sequence[Place] | None = None) -> None:
@@ -146,8 +146,7 @@ class RoutingsSheet(Sheet):
         rows = next((rows for made, rows in self._made if made is shop), None)
         if rows is None and self._sizes == [len(job.operations or ()) for job in shop.jobs]:
             rows = self.rows
-        sheet = self._like(shop, self.shown, rows)
-        return cast(RoutingsSheet, sheet.sorted_by(sheet.sorting)) if rows is None and sheet.sorting else sheet
+        return self._like(shop, self.shown, rows)
 
     def showing(self, fields: Iterable[str | None]) -> "RoutingsSheet":
         return self._like(self.shop, fields, self.rows)
@@ -158,16 +157,22 @@ class RoutingsSheet(Sheet):
         sheet._room = rows
         return sheet
 
-    def in_order(self, rows: Sequence[int] | None) -> "RoutingsSheet":
-        sheet = self._like(self.shop, self.shown, [place for row in rows or () if (place := self.items[row])])
-        sheet.sorting = None
-        return sheet
+    def in_own_order(self) -> "RoutingsSheet":
+        return self._like(self.shop, self.shown, None)
+
+    def row_keys(self) -> list[Hashable]:
+        jobs, keys = self.shop.jobs, list[Hashable]()
+        for job, position in self.rows:
+            item = (jobs[job].operations or ())[position]
+            keys.append((jobs[job].name, item.step, item.name, *item.on.items()))
+        return [*keys, None]
+
+    def job_at(self, row: int) -> int | None:
+        return self.rows[row][0] if row < len(self.rows) else None
 
     def _like(self, shop: Shop, asked: Iterable[str | None], rows: Sequence[Place] | None) -> "RoutingsSheet":
         sheet = RoutingsSheet(shop, asked, rows)
         sheet._made = self._made
-        if self.sorting and self.sorting.column < len(sheet.columns):
-            sheet.sorting = self.sorting
         return sheet
 
     def operation(self, row: int) -> Operation:

@@ -47,6 +47,10 @@ class Column(GridColumn):
     def is_text(self) -> bool:
         return self.kind.is_text
 
+    @property
+    def is_plain(self) -> bool:
+        return self.machine is not None
+
     def answers_to(self, header: str) -> bool:
         return fold(header) in (fold(self.title), *self.aliases)
 
@@ -123,9 +127,11 @@ class Sheet(GridContent):
         return type(self)(self.shop, fields)
 
     def on(self, shop: Shop) -> "Sheet":
-        """The same rows and columns, for a shop that differs only in its clock."""
+        """The same rows and columns, for a shop that has been given a clock, and may have had its times converted."""
         sheet = copy(self)
         sheet.shop = shop
+        for name in "items", "listing":
+            vars(sheet).pop(name, None)
         return sheet
 
     def value(self, row: int, column: int) -> Any:
@@ -172,6 +178,9 @@ class Sheet(GridContent):
             if column.field == problem.field and column.machine in (None, problem.machine)
         )
         return row, next(fitting, 0)
+
+    def job_at(self, row: int) -> int | None:
+        return row if self.row_axis == "jobs" else None
 
     def cell_name(self, row: int, column: int) -> str:
         return f"{self.items[row].name}, {self.columns[column].title}"
@@ -237,6 +246,7 @@ class ListSheet(Sheet):
 class OwnedSheet(Sheet):
     """The values of the job or machine `owner`, or the shop's for None. Editing inherited values gives it its own."""
 
+    can_arrange = False
     owner_axis: Axis
     field: str  # where an owner keeps its values
     unset: object  # what stands there while it has none

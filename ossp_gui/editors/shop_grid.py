@@ -19,7 +19,7 @@ from ossp_gui.editors.sheet import Sheet
 from ossp_gui.widgets.dialogs import ask
 from ossp_gui.widgets.fields import local_mark
 from ossp_gui.widgets.grid import Grid
-from ossp_gui.widgets.grid_model import Cell, GridContent
+from ossp_gui.widgets.grid_model import Cell
 
 
 def read_entries(sheet: Sheet, texts: Mapping[Cell, str], decimal_mark: str) -> tuple[Shop, str]:
@@ -123,6 +123,7 @@ class ShopGrid(Grid):
         self.horizontalHeader().sectionDoubleClicked.connect(self._rename_column)
         document.replaced.connect(self._needed.clear)
         document.replaced.connect(self.cancel)
+        document.replaced.connect(self._forget_arrangement)
         document.shop_changed.connect(self._follow_shop)
         self.show_sheet(sheet)
 
@@ -134,9 +135,6 @@ class ShopGrid(Grid):
         # Errors come first in the list, and must win their cell.
         problems = {cell: item for item in reversed(self.document.problems) if (cell := sheet.locate(item))}
         self.cells.show_content(sheet, problems)
-
-    def show_content(self, content: GridContent) -> None:
-        self.show_sheet(cast(Sheet, content))
 
     def selected_rows(self) -> list[int]:
         return sorted({row for row, _ in self.selected_cells()})
@@ -166,6 +164,15 @@ class ShopGrid(Grid):
                 edit(self)
         except InputError as error:
             self.refused.emit(f"{error} Nothing was changed.")
+
+    def _forget_arrangement(self) -> None:
+        self.arrangement.sortings, self.arrangement.filters = [], {}
+        self.cells.rearrange()
+
+    def _rearrange(self) -> None:
+        if not (self.arrangement.is_active or self.cells.hidden):
+            self.show_sheet(cast(Sheet, self.sheet.in_own_order()))
+        super()._rearrange()
 
     def _rename_column(self, column: int) -> None:
         if self.sheet.columns[column].machine is not None and self.commit():

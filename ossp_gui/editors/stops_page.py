@@ -73,7 +73,6 @@ _KIND = Column(
 
 class StopsSheet(ListSheet):
     noun, field = "stop", "stops"
-    can_sort = True
     optional = (_KIND,)
 
     def __init__(self, shop: Shop, asked: Iterable[str | None] = (), earlier: Sequence[Stop] = ()) -> None:
@@ -109,12 +108,14 @@ class StopsSheet(ListSheet):
         ]
 
     def of(self, shop: Shop) -> "StopsSheet":
-        sheet = StopsSheet(shop, (), self.items)
-        sheet.sorting = self.sorting
-        return sheet
+        return StopsSheet(shop, (), self.items)
 
-    def in_order(self, rows: Sequence[int] | None) -> "StopsSheet":
-        return StopsSheet(self.shop, (), [self.items[row] for row in rows or ()])
+    def on(self, shop: Shop) -> "StopsSheet":
+        converted = dict(zip(StopsSheet(self.shop).items, StopsSheet(shop).items, strict=False))
+        return StopsSheet(shop, self.shown, [converted.get(stop, stop) for stop in self.items])
+
+    def in_own_order(self) -> "StopsSheet":
+        return StopsSheet(self.shop)
 
     def value(self, row: int, column: int) -> Any:
         machine, begin, end, field = self.items[row]

@@ -17,7 +17,7 @@ from ossp_engine.model.units import TICKS_PER_UNIT
 from ossp_engine.model.working_time import WorkingTime, merge_spans, working_times
 from ossp_gui.gantt.choice import Choice, choice_of
 from ossp_gui.gantt.folding import UNFOLDED, Folding, Spans, gaps_between, hour_of, opening_hours
-from ossp_gui.widgets.grid_model import natural_key
+from ossp_gui.widgets.arrangement import natural_key
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -157,6 +157,8 @@ class ImportPreview(QDialog):
             below.addWidget(view, 1, column)
             below.setColumnStretch(column, 1)
         below.setRowStretch(1, 1)
+        for column, table in enumerate((self.understood, self.routing)):
+            below.addWidget(table.bar, 2, column)
         self.raw.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         layout.addLayout(below, 4, 1)
         layout.addWidget(buttons, 5, 0, 1, 2)
@@ -194,7 +196,7 @@ class ImportPreview(QDialog):
 
     def _show_routing(self) -> None:
         shop = self.project.shop if self.project else None
-        self.routing_title.say(self.routing.show_job(shop, self.understood.currentIndex().row()))
+        self.routing_title.say(self.routing.show_job(shop, self.understood.current_item))
 
     def _show_sheets(self) -> None:
         names = [table.sheet.name[:30].replace("&", "&&") or "Orders" for table in self._source.table.tables]

@@ -17,6 +17,7 @@ from ossp_engine.model.units import format_number
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.labels import plain_tip
 from ossp_gui.widgets.layouts import for_font
+from ossp_gui.widgets.list_table import ListModel, ListTable
 from ossp_gui.widgets.tables import RIGHT, Index, Role, RowsModel, set_up_table
 
 _ROLE_NAMES = {
@@ -161,36 +162,37 @@ class RawTable(QTableView):
         self.role_chosen.emit(key, self.boxes[column].currentData())
 
 
-class _Lines(RowsModel):
-    """Rows of ready texts, under the titles of the columns that hold any."""
+class _Lines(ListModel):
+    """Rows of ready texts by title."""
 
-    def __init__(self, rows: list[dict[str, str]], numeric: Container[str], parent: QTableView) -> None:
-        titles = dict.fromkeys(title for row in rows for title in row)
-        super().__init__([title for title in titles if any(row.get(title) for row in rows)], rows, parent)
+    def __init__(self, numeric: Container[str]) -> None:
+        super().__init__()
         self._numeric = numeric
 
+    def text(self, item: dict[str, str], column: int) -> str:
+        return item.get(self.titles[column], "")[:_LONGEST_TEXT]
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        title = self.titles[index.column()]
-        if role == Role.TextAlignmentRole and title in self._numeric:
+        if role == Role.TextAlignmentRole and self.titles[index.column()] in self._numeric:
             return RIGHT
-        text = self.rows[index.row()].get(title, "")
+        text = self.rows[index.row()].get(self.titles[index.column()], "")
         return (
             text[:_LONGEST_TEXT] if role == Role.DisplayRole else plain_tip(text) if role == Role.ToolTipRole else None
         )
 
 
-class _LinesTable(QTableView):
-    def __init__(self, name: str) -> None:
-        super().__init__()
+class _LinesTable(ListTable):
+    def __init__(self, name: str, numeric: Container[str]) -> None:
+        self._lines = _Lines(numeric)
+        super().__init__(self._lines, name, 6)
         self.horizontalHeader().setResizeContentsPrecision(20)
-        self.horizontalHeader().setHighlightSections(False)
-        set_up_table(self, name, 6)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
 
-    def _show(self, rows: list[dict[str, str]], numeric: Container[str]) -> None:
-        _replace_model(self, _Lines(rows, numeric, self))
+    def _show(self, rows: list[dict[str, str]]) -> None:
+        """Under the titles of the columns that hold any text."""
+        titles = dict.fromkeys(title for row in rows for title in row)
+        self._lines.show_items([title for title in titles if any(row.get(title) for row in rows)], rows)
         self.resizeColumnsToContents()
 
 
@@ -200,14 +202,19 @@ class ShopTable(_LinesTable):
     job_chosen = Signal()
 
     def __init__(self) -> None:
-        super().__init__("The jobs as understood")
+        super().__init__("The jobs as understood", ("Weight",))
+        self.arrangement.changed.connect(self._choose_first)
 
     def show_shop(self, shop: Shop | None) -> None:
         row = max(0, self.currentIndex().row())
         rows = [_job_line(shop, job) for job in shop.jobs] if shop else []
-        self._show(rows, ("Weight",))
+        self._show(rows)
         self.setColumnWidth(0, min(self.columnWidth(0), for_font(_WIDEST_JOB)))  # the dates stay in view
-        self.selectRow(min(row, len(rows) - 1))
+        self.selectRow(min(row, self._lines.rowCount() - 1))
+
+    def _choose_first(self) -> None:
+        self.selectRow(0)
+        self.job_chosen.emit()
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
@@ -216,19 +223,19 @@ class ShopTable(_LinesTable):
 
 class RoutingTable(_LinesTable):
     def __init__(self) -> None:
-        super().__init__("The routing of the selected job")
+        super().__init__("The routing of the selected job", ("Step", "Time", "Wait"))
 
-    def show_job(self, shop: Shop | None, index: int) -> str:
+    def show_job(self, shop: Shop | None, index: int | None) -> str:
         """Returns a caption that says in what order the operations run."""
-        if not shop or not 0 <= index < len(shop.jobs):
-            self._show([], ())
+        if not shop or index is None or index >= len(shop.jobs):
+            self._show([])
             return "Routing"
         job = shop.jobs[index]
         operations = job.operations
         if operations is None:
             times = zip(shop.machines, job.processing, strict=True)
             operations = tuple(Operation({machine.name: time}) for machine, time in times if time)
-        self._show([_operation_line(shop, item) for item in operations], ("Step", "Time", "Wait"))
+        self._show([_operation_line(shop, item) for item in operations])
         is_free = len(operations) > 1 and len({item.step for item in operations}) == 1
         return f"Routing of {job.name[:30]}" + ", in any order" * is_free
 

@@ -34,6 +34,7 @@ from ossp_gui.progress.filling import Filled, from_export, from_rows, own_column
 from ossp_gui.progress.report import Report
 from ossp_gui.progress.sheet import STATES, VIEWS, ProgressSheet, listed
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.column_titles import FILTER_KEY, with_bar
 from ossp_gui.widgets.dialogs import ask, button_box, fit_to_screen, run_dialog, wait_for
 from ossp_gui.widgets.fields import MomentEdit
 from ossp_gui.widgets.grid import Grid
@@ -71,7 +72,7 @@ class ProgressGrid(Grid):
 
     def mark(self, state: str) -> None:
         """An empty `state` takes the marks back. The next entry goes to the next row, or to the time left."""
-        rows = sorted({row for row, _ in self.selected_cells()})
+        rows = list(dict.fromkeys(row for row, _ in self.selected_cells()))
         try:
             if not (rows and self.commit()):
                 return
@@ -87,7 +88,7 @@ class ProgressGrid(Grid):
         elif state == columns.DONE and len(rows) == 1:
             self.select_block((rows[0], columns.END))
         elif state:
-            self.select_block((rows[-1] + 1, columns.STATUS))
+            self.select_on_view(((self.cells.line_of(rows[-1]) or 0) + 1, columns.STATUS))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         (row, column), text = self.current, event.text().casefold()
@@ -124,7 +125,7 @@ class ProgressDialog(QDialog):
         self.basis.setEnabled(len(plans) > 1)
         self.view.addItems(VIEWS)
         self.view.setCurrentText(columns.DUE if plans else columns.EVERYTHING)
-        self.search = QLineEdit(placeholderText="Job or machine", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Job, customer or machine", clearButtonEnabled=True)
         self.grid = ProgressGrid(ProgressSheet(report, []))
         self.grid.setAccessibleName("Progress")
         self.caption, self.summary = paragraph(), ElidedLabel()
@@ -182,7 +183,9 @@ class ProgressDialog(QDialog):
             for state in STATES
         }
         self.next_button = self._button("Next to c&heck", "Go to the next row with a warning (F8)", self._go_to_next)
-        self.copy_button = self._button("Cop&y sheet", "Copy all rows, to fill in and paste back", self._copy_all)
+        self.copy_button = self._button(
+            "Cop&y sheet", "Copy the rows on view, to fill in and paste back", self._copy_all
+        )
         tip = "Take status and actual times from a table of orders"
         self.export_button = self._button("From an &export…", tip, partial(self._fill, self._open_export))
         buttons = button_box(self, "Cancel")
@@ -191,7 +194,15 @@ class ProgressDialog(QDialog):
         tools = hbox(*self.marking.values(), self.next_button, None, self.copy_button, self.export_button, spacing=6)
         self.caption.setMinimumWidth(1)
         self.caption.setMinimumHeight(2 * self.fontMetrics().height())
-        vbox(top, tools, (self.grid, 1), self.caption, hbox((self.summary, 1), buttons), on=self, spacing=6)
+        vbox(
+            top,
+            tools,
+            (with_bar(self.grid, self.grid.bar), 1),
+            self.caption,
+            hbox((self.summary, 1), buttons),
+            on=self,
+            spacing=6,
+        )
         self.setTabOrder(self.now.field, self.grid)
         fit_to_screen(self, _USUAL_SIZE)
 
@@ -207,6 +218,7 @@ class ProgressDialog(QDialog):
             "Ctrl+Enter": self.accept,
             "F8": self._go_to_next,
             "Ctrl+F": self.search.setFocus,
+            FILTER_KEY: self.grid.open_filter,
             "Ctrl+C": self._copy,
             "Ctrl+V": partial(self._fill, self._paste),
             "Ctrl+Z": partial(self._step, self._earlier, self._later),
@@ -232,12 +244,14 @@ class ProgressDialog(QDialog):
         if not keeps_rows:
             grid.cancel()
         tasks = grid.sheet.items if keeps_rows else listed(report, self.view.currentText(), self.search.text())
-        sheet = ProgressSheet(report, tasks)
+        sheet, is_other_list = ProgressSheet(report, tasks), tasks != grid.sheet.items
         grid.cells.show_content(sheet, sheet.problems())
+        if not keeps_rows and is_other_list:
+            grid.cells.rearrange()
         grid.horizontalHeader().setStretchLastSection(True)
         grid.setColumnHidden(columns.OPERATION, not any(job.operations for job in report.shop.jobs))
         if not grid.currentIndex().isValid() or (not keeps_rows and not grid.current[1]):
-            grid.select_block((grid.current[0], columns.STATUS))
+            grid.select_on_view((grid.current_on_view[0], columns.STATUS))
         if self.now.value() != report.shop.now and not self._pause.isActive():
             self.now.set_value(report.shop.now)
         self.basis.setCurrentIndex(next((at for at, plan in enumerate(self._plans.values()) if plan is report.plan), 0))
@@ -277,19 +291,23 @@ class ProgressDialog(QDialog):
             self.grid.setFocus()
 
     def _go_to_next(self) -> None:
-        if (rows := sorted({row for row, _ in self.grid.cells.problems})) and self.grid.commit():
-            row = next((row for row in rows if row > self.grid.current[0]), rows[0])
+        cells = self.grid.cells
+        if (rows := {row for row, _ in cells.problems}) and self.grid.commit():
+            cells.reveal(*rows)
+            below = self.grid.current_on_view[0] + 1
+            row = next(row for row in (*cells.order[below:], *cells.order) if row in rows)
             self.grid.select_block((row, columns.STATUS))
             self.grid.setFocus()
             self._say(self.grid.sheet.text(row, columns.NOTE))
 
     def _copy(self) -> None:
         cells = self.grid.selected_cells()
-        QGuiApplication.clipboard().setText(self._block(*(sorted({cell[at] for cell in cells}) for at in (0, 1))))
+        rows, shown = list(dict.fromkeys(row for row, _ in cells)), sorted({column for _, column in cells})
+        QGuiApplication.clipboard().setText(self._block(rows, shown))
 
     def _copy_all(self) -> None:
         sheet = self.grid.sheet
-        rows = self._block(list(range(len(sheet.items))), list(range(len(sheet.columns))))
+        rows = self._block(list(self.grid.cells.order), list(range(len(sheet.columns))))
         QGuiApplication.clipboard().setText(write_block([[column.title for column in sheet.columns]]) + rows)
         self._say(
             "The sheet is copied. Fill it in in a spreadsheet, and paste it back with its headings, in any order."
@@ -313,7 +331,7 @@ class ProgressDialog(QDialog):
             self._say(f"{error} Nothing was changed.", is_refusal=True)
 
     def _paste(self) -> Filled | None:
-        text, sheet, (top, left) = QGuiApplication.clipboard().text(), self.grid.sheet, self.grid.current
+        text, sheet, (top, left) = QGuiApplication.clipboard().text(), self.grid.sheet, self.grid.current_on_view
         if not (block := read_block(text)):
             raise InputError("The clipboard holds no table.")
         if own := own_columns(block[0]):
@@ -329,9 +347,9 @@ class ProgressDialog(QDialog):
             if len(block) < 2 or len(block[0]) < 2:
                 raise InputError("Paste under Status or further right, or paste a table with its headings.")
             return self._read(Source(Path("pasted.tsv"), text.encode("utf-8", "replace")), "the pasted table")
-        if top + len(block) > len(sheet.items):
+        if len(block) > len(rows := self.grid.cells.order[top:]):
             raise InputError("The paste has more rows than are left in the sheet.")
-        texts = {(top + down, left + along): cell for down, row in enumerate(block) for along, cell in enumerate(row)}
+        texts = {(rows[down], left + along): cell for down, row in enumerate(block) for along, cell in enumerate(row)}
         if len(texts) == 1:
             texts = dict.fromkeys(self.grid.selected_cells(), block[0][0])
         return Filled(sheet.with_texts(texts), [])

@@ -20,6 +20,7 @@ from ossp_gui.editors.sheet import Column
 from ossp_gui.gantt.timeline import machines_by_centre
 from ossp_gui.progress.report import Mark, Report
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.fields import local_mark
 from ossp_gui.widgets.grid_model import Cell, GridContent
 
@@ -100,11 +101,22 @@ class ProgressSheet(GridContent):
         if fact is None:
             return ""
         if column == LEFT:
-            left = working_times(shop)[fact.machine].worked(max(self.report.now, fact.start), fact.end)
-            return NUMBER.show(from_ticks(left), shop) if fact.end > self.report.now else ""
+            return "" if (left := self._time_left(fact)) is None else NUMBER.show(left, shop)
         if column == RAN_ON:
             return shop.machines[fact.machine].name
         return BEGINNING.show(from_ticks(fact.start if column == START else fact.end), shop)
+
+    def sort_value(self, row: int, column: int) -> SortValue:
+        task = self.items[row]
+        if column == PLANNED:
+            return slot.start if (slot := self.report.slots.get(task)) else None
+        if column in (LEFT, START, END) and (fact := self.report.fact(task)):
+            return {LEFT: self._time_left(fact), START: from_ticks(fact.start), END: from_ticks(fact.end)}[column]
+        return self.text(row, column)
+
+    def _time_left(self, fact: Fact) -> float | None:
+        left = working_times(self.shop)[fact.machine].worked(max(self.report.now, fact.start), fact.end)
+        return from_ticks(left) if fact.end > self.report.now else None
 
     def status(self, task: int) -> str:
         fact = self.report.fact(task)
@@ -267,7 +279,7 @@ def machine_of(report: Report, task: int) -> int:
 
 
 def listed(report: Report, view: str, wanted: str = "") -> list[int]:
-    """The tasks of a view, by machine and start, whose job or machine has the `wanted` text in its name."""
+    """The tasks of a view, by machine and start, with the `wanted` text in their machine's name or their job."""
     shop, tasks, since = report.shop, tasks_of(report.shop), min(to_ticks(report.since), report.now)
     rank = {machine: place for place, machine in enumerate(machines_by_centre(shop))}
 
@@ -279,7 +291,8 @@ def listed(report: Report, view: str, wanted: str = "") -> list[int]:
         return task not in report.slots
 
     def has_text(task: int) -> bool:
-        names = shop.jobs[tasks[task].job].name, shop.machines[machine_of(report, task)].name
+        job = shop.jobs[tasks[task].job]
+        names = job.name, shop.machines[machine_of(report, task)].name, *job.texts.values()
         return any(fold(wanted) in fold(name) for name in names)
 
     def place(task: int) -> tuple[int, bool, int]:

@@ -19,6 +19,8 @@ from ossp_engine import InputError, Project
 from ossp_engine.updating.export import Export
 from ossp_engine.updating.update import KINDS, JobChange, ShopUpdate, update_shop
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.arrangement import Arrangement, Entry, Listing, value_in
+from ossp_gui.widgets.column_titles import ArrangementBar, ColumnTitles
 from ossp_gui.widgets.dialogs import ask, button_box, fit_to_screen, wait_for
 from ossp_gui.widgets.labels import paragraph, tooltip
 from ossp_gui.widgets.layouts import for_font, vbox
@@ -29,6 +31,7 @@ _PAUSE_MILLISECONDS = 150
 _ROW_PADDING = 8
 _WIDEST_COLUMN = 270
 _MOST_IN_WARNING = 3
+_TITLES = ("Job", "What", "In the shop", "After the update")
 
 
 class UpdatePreview(QDialog):
@@ -46,7 +49,16 @@ class UpdatePreview(QDialog):
         self.tree.setUniformRowHeights(True)
         self.tree.setAlternatingRowColors(True)
         self.tree.setAccessibleName("Jobs that are new, changed or gone")
-        self.tree.setHeaderLabels(["Job", "What", "In the shop", "After the update"])
+        self._changes = changes = outcome.changes
+        self.arrangement = Arrangement(lambda: Listing(_TITLES, len(changes), self._entries), self)
+        self.arrangement.changed.connect(self._rearrange)
+        self.bar = ArrangementBar(self.arrangement, remark=" Hidden jobs keep their ticks, and count.")
+        self.tree.setHeader(titles := ColumnTitles(self.tree, self.arrangement))
+        titles.setSectionsClickable(True)
+        titles.setStretchLastSection(True)
+        titles.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.tree.setHeaderLabels(_TITLES)
+        self._groups: dict[str, QTreeWidgetItem] = {}
         self.items: dict[str, QTreeWidgetItem] = {}
         self._list(outcome.changes)
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True, placeholderText="Nothing else.")
@@ -58,7 +70,7 @@ class UpdatePreview(QDialog):
         self.reading_button.clicked.connect(self._leave_for_reading)
         buttons.addButton(self.reading_button, QDialogButtonBox.ButtonRole.ResetRole)
         lead = paragraph("Untick a job to leave it as it is. Progress, pins and what you entered by hand stay.")
-        vbox(self.verdict, self.warning, lead, (self.tree, 1), QLabel("Notes"), self.notes, buttons, on=self)
+        vbox(self.verdict, self.warning, lead, (self.tree, 1), self.bar, QLabel("Notes"), self.notes, buttons, on=self)
         self.update_button.setDefault(True)
         # Ticking a heading ticks all its jobs, one signal each.
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
@@ -80,7 +92,7 @@ class UpdatePreview(QDialog):
             for kind in KINDS:
                 if not (own := [change for change in changes if change.kind == kind]):
                     continue
-                group = QTreeWidgetItem(self.tree, [f"{kind.title()} ({len(own):,})"])
+                group = self._groups[kind] = QTreeWidgetItem(self.tree, [f"{kind.title()} ({len(own):,})"])
                 group.setSizeHint(0, QSize(0, self.fontMetrics().height() + _ROW_PADDING))  # all rows follow the first
                 group.setFlags(group.flags() | Qt.ItemFlag.ItemIsAutoTristate)
                 font = group.font(0)
@@ -99,6 +111,25 @@ class UpdatePreview(QDialog):
         header.resizeSections(QHeaderView.ResizeMode.ResizeToContents)
         for column in range(header.count() - 1):
             header.resizeSection(column, min(for_font(_WIDEST_COLUMN), header.sectionSize(column) + 24))
+
+    def _entries(self, row: int, column: int) -> list[Entry]:
+        _, name, differences = self._changes[row]
+        return (
+            [Entry(item[column - 1], value_in(item[column - 1])) for item in differences]
+            if column
+            else [Entry(name, name)]
+        )
+
+    def _rearrange(self) -> None:
+        """Hidden jobs are taken out of the tree, so that ticking a heading does not reach them."""
+        with QSignalBlocker(self.tree):
+            for group in self._groups.values():
+                group.takeChildren()
+            for kind, name, _ in map(self._changes.__getitem__, self.arrangement.rows()):
+                self._groups[kind].addChild(self.items[name])
+            for group in self._groups.values():
+                group.setHidden(not group.childCount())
+        self.tree.expandAll()
 
     def _refresh(self) -> None:
         self._pause.stop()

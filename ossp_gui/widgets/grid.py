@@ -12,12 +12,13 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QGuiApplication, QInputMethodEvent, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QInputMethodEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QCompleter, QLineEdit, QWidget
 
 from ossp_engine import InputError
 from ossp_gui.widgets import theme
-from ossp_gui.widgets.grid_model import Cell, GridContent, Sorting
+from ossp_gui.widgets.column_titles import ArrangementBar
+from ossp_gui.widgets.grid_model import Cell, GridContent
 from ossp_gui.widgets.grid_view import GridView
 from ossp_gui.widgets.labels import plain_tip
 
@@ -119,6 +120,8 @@ class CellEditor(QLineEdit):
 
 
 class Grid(GridView):
+    """Cells are given by the content's rows, however those are sorted and filtered. Those "on view" count lines."""
+
     reported = Signal(str)  # what an edit did
     refused = Signal(str)  # why an edit was not made; empty once that no longer matters
     moved = Signal()  # the planner went to another cell
@@ -136,7 +139,9 @@ class Grid(GridView):
         self.editor.left.connect(self._leave_editor)
         self.editor.cancelled.connect(self.cancel)
         self.editor.textEdited.connect(self._offer)
-        self.horizontalHeader().sectionClicked.connect(self._sort_by_title)
+        self.bar = ArrangementBar(self.arrangement, is_edited=True)
+        self.arrangement.may_change = self.commit
+        self.arrangement.changed.connect(self._rearrange)
         self.doubleClicked.connect(lambda: self._open_editor(False))
         self.cells.modelAboutToBeReset.connect(self._remember_place)
         self.cells.modelReset.connect(self._return_to_place)
@@ -148,36 +153,65 @@ class Grid(GridView):
 
     @property
     def current(self) -> Cell:
+        return self.cells.cell_at(self.currentIndex()) if self.currentIndex().isValid() else (0, 0)
+
+    @property
+    def current_on_view(self) -> Cell:
         return max(0, self.currentIndex().row()), max(0, self.currentIndex().column())
 
-    def selected_cells(self) -> list[Cell]:
+    def selected_on_view(self) -> list[Cell]:
         blocks = self.selectionModel().selection()
         return sorted(
             {
-                (row, column)
+                (line, column)
                 for block in map(blocks.at, range(blocks.count()))
-                for row in range(block.top(), block.bottom() + 1)
+                for line in range(block.top(), block.bottom() + 1)
                 for column in range(block.left(), block.right() + 1)
             }
         )
 
-    def select_block(self, first: Cell, last: Cell | None = None) -> None:
-        rows, columns = len(self.content.items) - 1, len(self.content.columns) - 1
-        begin, end = (self.cells.index(min(row, rows), min(column, columns)) for row, column in (first, last or first))
+    def selected_cells(self) -> list[Cell]:
+        """From the top of the view down."""
+        return [(self.cells.order[line], column) for line, column in self.selected_on_view()]
+
+    def select_on_view(self, first: Cell, last: Cell | None = None) -> None:
+        lines, columns = self.cells.rowCount() - 1, self.cells.columnCount() - 1
+        begin, end = (self.cells.index(min(at, lines), min(column, columns)) for at, column in (first, last or first))
         self.selectionModel().setCurrentIndex(begin, _Select.NoUpdate)
         self.selectionModel().select(QItemSelection(begin, end), _Select.ClearAndSelect)
+
+    def select_block(self, first: Cell, last: Cell | None = None) -> None:
+        """What lies between two cells on view. If a filter hides either, nothing is selected."""
+        last = last or first
+        top, bottom = (self.cells.line_of(min(row, len(self.content.items) - 1)) for row, _ in (first, last))
+        if top is None or bottom is None:
+            self.selectionModel().clear()
+        else:
+            self.select_on_view((top, first[1]), (bottom, last[1]))
+
+    def go_to(self, cell: Cell) -> None:
+        """Select it, even if its row has to be brought out from under a filter."""
+        self.cells.reveal(cell[0])
+        self.select_block(cell)
+
+    def open_filter(self) -> None:
+        if self.titles.can_arrange(column := self.current[1]):
+            self.titles.open_box(column)
 
     def enter(self, label: str, texts: Mapping[Cell, str]) -> None:
         """Put texts in cells as one undo step, or raise `InputError` and change nothing."""
         raise NotImplementedError
 
-    def show_content(self, content: GridContent) -> None:
-        raise NotImplementedError
-
-    def sort(self, sorting: Sorting | None) -> None:
-        if self.content.can_sort and self.commit():
-            self.show_content(self.content.sorted_by(sorting))
-            self.moved.emit()
+    def _rearrange(self) -> None:
+        """The cursor stays with its row if a filter comes off, and otherwise goes to the top."""
+        (row, column), hidden = self.current, set(self.cells.hidden)
+        self.clearSelection()
+        self.cells.rearrange()
+        if self.cells.hidden < hidden:
+            self.select_block((row, column))
+        else:
+            self.select_on_view((0, column))
+        self.moved.emit()
 
     def commit(self) -> bool:
         """Take what is being typed. If it cannot be read, the editor stays open and says why."""
@@ -233,32 +267,25 @@ class Grid(GridView):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.menu_requested.emit(event.globalPos())
 
-    def _sort_by_title(self, column: int) -> None:
-        """Rising, then falling, then unsorted. With Ctrl or Shift a click only selects."""
-        if not QGuiApplication.keyboardModifiers() & _CONTROL_OR_SHIFT:
-            following: dict[Sorting | None, Sorting | None] = {
-                Sorting(column): Sorting(column, True),
-                Sorting(column, True): None,
-            }
-            self.sort(following.get(self.content.sorting, Sorting(column)))
-
     def _offer(self) -> None:
         if self.editor.cell is not None:
             self.editor.offer(self.content.offers(*self.editor.cell, self.editor.text()))
 
     def _navigate(self, event: QKeyEvent) -> None:
-        key, (row, column) = event.key(), self.current
+        key, (row, column) = event.key(), self.current_on_view
         began, self._tabbed_from = self._tabbed_from, None
         if key in (_Key.Key_Return, _Key.Key_Enter):
             # After a run of Tabs, Enter goes to the start of the next row.
             step = -1 if event.modifiers() & _Modifier.ShiftModifier else 1
-            self.select_block((max(0, row + step), column if began is None else began))
+            self.select_on_view((max(0, row + step), column if began is None else began))
             return
         if key in _ARROWS and event.modifiers() & _CONTROL_OR_SHIFT and self.currentIndex().isValid():
             self._move(_ARROWS[key], event.modifiers())
             return
         if key in (_Key.Key_Home, _Key.Key_End) and event.modifiers() == _Modifier.ControlModifier:
-            self.select_block((0, 0) if key == _Key.Key_Home else (len(self.content.items), len(self.content.columns)))
+            self.select_on_view(
+                (0, 0) if key == _Key.Key_Home else (len(self.content.items), len(self.content.columns))
+            )
             return
         if key == _Key.Key_Tab:
             self._tabbed_from = column if began is None else began
@@ -266,12 +293,12 @@ class Grid(GridView):
 
     def _move(self, step: Cell, modifiers: Qt.KeyboardModifier) -> None:
         """Ctrl goes to the table's edge. Shift keeps the corner of the selection opposite the current cell."""
-        (row, column), block = self.current, self.selected_cells() or [self.current]
+        (row, column), block = self.current_on_view, self.selected_on_view() or [self.current_on_view]
         (top, left), (bottom, right) = block[0], block[-1]
         far = len(self.content.items) + len(self.content.columns) if modifiers & _Modifier.ControlModifier else 1
         target = max(0, row + far * step[0]), max(0, column + far * step[1])
         anchor = bottom if row == top else top, right if column == left else left
-        self.select_block(target, anchor if modifiers & _Modifier.ShiftModifier else None)
+        self.select_on_view(target, anchor if modifiers & _Modifier.ShiftModifier else None)
 
     def _open_editor(self, is_overtyping: bool) -> bool:
         cell = self.current
@@ -302,13 +329,13 @@ class Grid(GridView):
         self.refused.emit("")
 
     def _remember_place(self) -> None:
-        self._place = self.current
+        self._place = self.current_on_view
         self._scrolled = self.horizontalScrollBar().value(), self.verticalScrollBar().value()
 
     def _return_to_place(self) -> None:
         self.horizontalScrollBar().setValue(self._scrolled[0])
         self.verticalScrollBar().setValue(self._scrolled[1])
-        self.select_block(self._place)
+        self.select_on_view(self._place)
 
     def _column_menu(self, position: QPoint) -> None:
         column = self.columnAt(position.x())

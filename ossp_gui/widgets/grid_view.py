@@ -1,10 +1,11 @@
 """The look of a grid. One painting call a cell is several times quicker than Qt's query for each role."""
 
-from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.column_titles import BUTTON_WIDTH, ColumnTitles
 from ossp_gui.widgets.grid_model import GridContent, GridModel
 from ossp_gui.widgets.layouts import for_font
 from ossp_gui.widgets.tables import RIGHT, Index
@@ -52,7 +53,7 @@ class CellPainter(QStyledItemDelegate):
         self._view, self._model = view, model
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        content, cell, rect = self._model.content, (index.row(), index.column()), option.rect
+        content, cell, rect = self._model.content, self._model.cell_at(index), option.rect
         column, text_colour, accent = content.columns[cell[1]], option.palette.text().color(), theme.accent_colour()
         problem = self._model.problems.get(cell)
         painter.save()
@@ -70,6 +71,8 @@ class CellPainter(QStyledItemDelegate):
             painter.fillRect(rect, tinted(text_colour, 0.05))
         elif (shade := content.shade(*cell)) > 0:
             painter.fillRect(rect, tinted(_SHADE, 0.04 + 0.36 * min(shade, 1)))
+        if cell[0] in self._model.found:
+            painter.fillRect(rect, theme.found_colour())
         if option.state & _SELECTED:
             painter.fillRect(rect, tinted(accent, 0.25))
         if text := content.text(*cell):
@@ -86,37 +89,63 @@ class CellPainter(QStyledItemDelegate):
         painter.restore()
 
 
-class GridHeader(QHeaderView):
-    """Column titles with their totals; row numbers, joined by the names whenever those are out of sight."""
+class RowNumbers(QHeaderView):
+    """The numbers that the rows have when unsorted, joined by the names whenever those are out of sight."""
 
-    def __init__(self, orientation: Qt.Orientation, view: QTableView, model: GridModel) -> None:
-        super().__init__(orientation, view)
+    def __init__(self, view: QTableView, model: GridModel) -> None:
+        super().__init__(Qt.Orientation.Vertical, view)
         self._model = model
         self.shows_names = False
         self.setSectionsClickable(True)
 
     @property
     def number_width(self) -> int:
-        digits = self.fontMetrics().horizontalAdvance("0" * max(2, len(str(self._model.rowCount()))))
+        digits = self.fontMetrics().horizontalAdvance("0" * max(2, len(str(len(self._model.content.items)))))
         return digits + 2 * PADDING + 6
 
-    def paintSection(self, painter: QPainter, rect: QRect, index: int) -> None:
+    def paintSection(self, painter: QPainter, rect: QRect, line: int) -> None:
+        content, row, text_colour = self._model.content, self._model.order[line], self.palette().windowText().color()
+        painter.fillRect(rect, self.palette().window())
+        _rule(painter, rect, text_colour)
+        painter.setFont(self.font())
+        if colour := content.row_colour(row):
+            painter.fillRect(rect.x(), rect.y(), 5, rect.height() - 1, colour)
+        number = QRect(rect.x(), rect.y(), self.number_width, rect.height())
+        colour = theme.accent_colour() if self._model.hidden else tinted(text_colour, 0.62)
+        _write(painter, number, str(row + 1), RIGHT, colour)
+        if self.shows_names:
+            _write(painter, rect.adjusted(number.width(), 0, 0, 0), content.items[row].name, _LEFT, text_colour)
+
+
+class GridTitles(ColumnTitles):
+    """Column titles with their totals."""
+
+    def __init__(self, view: QTableView, model: GridModel) -> None:
+        super().__init__(view, model.arrangement)
+        self._model = model
+
+    def can_arrange(self, column: int) -> bool:
+        content = self._model.content
+        return content.can_arrange and super().can_arrange(column) and not content.columns[column].paint
+
+    def is_plain(self, column: int) -> bool:
+        return not self.can_arrange(column) or self._model.content.columns[column].is_plain
+
+    def button_rect(self, column: int, section: QRect | None = None) -> QRect:
+        """Beside the title, so that the note below has the whole width."""
+        has_notes = any(other.note for other in self._model.content.columns)
+        button = super().button_rect(column, section).adjusted(0, 0, 0, -self.fontMetrics().height() * has_notes)
+        button.setTop(button.bottom() - self.fontMetrics().height() - 4)
+        return button
+
+    def room_for_button(self, column: int) -> int:
+        return 0 if self.is_plain(column) else BUTTON_WIDTH - PADDING
+
+    def paint_title(self, painter: QPainter, rect: QRect, index: int) -> None:
         text_colour = self.palette().windowText().color()
         painter.fillRect(rect, self.palette().window())
         _rule(painter, rect, text_colour)
-        if self.orientation() == Qt.Orientation.Horizontal:
-            self._paint_title(painter, rect.adjusted(0, 3, 0, -3), index, text_colour)
-            return
-        content = self._model.content
-        painter.setFont(self.font())
-        if colour := content.row_colour(index):
-            painter.fillRect(rect.x(), rect.y(), 5, rect.height() - 1, colour)
-        number = QRect(rect.x(), rect.y(), self.number_width, rect.height())
-        _write(painter, number, str(index + 1), RIGHT, tinted(text_colour, 0.62))
-        if self.shows_names:
-            _write(painter, rect.adjusted(number.width(), 0, 0, 0), content.items[index].name, _LEFT, text_colour)
-
-    def _paint_title(self, painter: QPainter, rect: QRect, index: int, text_colour: QColor) -> None:
+        rect = rect.adjusted(0, 3, 0, -3)
         column = self._model.content.columns[index]
         alignment = _LEFT if column.is_text or column.paint else RIGHT
         height = self.fontMetrics().height()
@@ -134,12 +163,7 @@ class GridHeader(QHeaderView):
             )
             line.translate(0, -height)
         painter.setFont(self.font())
-        if (sorting := self._model.content.sorting) and sorting.column == index:
-            middle = QPoint(rect.center().x(), rect.top())
-            tip = QPoint(0, 2 if sorting.is_descending else -2)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.accent_colour())
-            painter.drawPolygon([middle + tip, middle - tip + QPoint(5, 0), middle - tip - QPoint(5, 0)])
+        line.setWidth(line.width() - self.room_for_button(index))
         for text in reversed(title_lines(column.title)):
             _write(painter, line, text, alignment, text_colour)
             line.translate(0, -height)
@@ -149,11 +173,12 @@ class GridView(QTableView):
     def __init__(self, content: GridContent) -> None:
         super().__init__()
         self.cells = GridModel(content, self)
-        self._titles = GridHeader(Qt.Orientation.Horizontal, self, self.cells)
-        self._numbers = GridHeader(Qt.Orientation.Vertical, self, self.cells)
+        self.arrangement = self.cells.arrangement
+        self.titles = GridTitles(self, self.cells)
+        self._numbers = RowNumbers(self, self.cells)
         self._needed: list[int] = []
         self._name_width = 0
-        self.setHorizontalHeader(self._titles)
+        self.setHorizontalHeader(self.titles)
         self.setVerticalHeader(self._numbers)
         self.setModel(self.cells)
         self.setItemDelegate(CellPainter(self, self.cells))
@@ -162,6 +187,7 @@ class GridView(QTableView):
         self._numbers.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self._numbers.setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.cells.modelReset.connect(self._fit_anew)
+        self.cells.layoutChanged.connect(lambda: self._fit())
         self.cells.dataChanged.connect(lambda first, last: self._fit(range(first.row(), last.row() + 1)))
         self.horizontalScrollBar().valueChanged.connect(self._fit_row_header)
 
@@ -189,16 +215,15 @@ class GridView(QTableView):
             for_font(_WIDEST_NAME), max([60, *map(metrics.horizontalAdvance, names)]) + 2 * PADDING + 4
         )
         top = max(0, self.rowAt(0))
-        rows = range(top, min(len(content.items), top + _MEASURED_ROWS))
+        rows = self.cells.order[top : top + _MEASURED_ROWS]
         is_fresh = len(self._needed) != len(content.columns)
         if is_fresh:
             self._needed[:] = [0] * len(content.columns)
         elif 0 < len(changed) < len(rows):
-            rows = changed
+            rows = self.cells.order[changed.start : changed.stop]
         for index, column in enumerate(content.columns):
-            titles = max(
-                bold.horizontalAdvance(column.note), *map(metrics.horizontalAdvance, title_lines(column.title))
-            )
+            title = max(map(metrics.horizontalAdvance, title_lines(column.title))) + self.titles.room_for_button(index)
+            titles = max(bold.horizontalAdvance(column.note), title)
             longest = sorted((content.text(row, index) for row in rows), key=len)[-_MEASURED_TEXTS:]
             widest = max(map(metrics.horizontalAdvance, longest), default=0)
             widest_title = max(for_font(_WIDEST), metrics.horizontalAdvance(column.note))
@@ -211,11 +236,11 @@ class GridView(QTableView):
                 self.setColumnWidth(index, width if is_fresh else max(width, self.columnWidth(index)))
         lines = max((len(title_lines(column.title)) for column in content.columns), default=1)
         height = (lines + any(column.note for column in content.columns)) * metrics.height() + 8
-        if height != self._titles.maximumHeight():
-            self._titles.setFixedHeight(height)
+        if height != self.titles.maximumHeight():
+            self.titles.setFixedHeight(height)
             self.updateGeometries()
-        self._titles.setStretchLastSection(bool(content.columns and content.columns[-1].paint))
-        self._titles.viewport().update()
+        self.titles.setStretchLastSection(bool(content.columns and content.columns[-1].paint))
+        self.titles.viewport().update()
         self._fit_row_header()
 
     def _fit_row_header(self) -> None:

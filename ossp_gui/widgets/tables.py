@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
@@ -32,6 +33,22 @@ class RowsModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         is_title = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
         return self.titles[section] if is_title and section < len(self.titles) else None
+
+
+@contextmanager
+def moving_rows(
+    model: QAbstractTableModel, before: Sequence[int], line_of: Callable[[int], int | None]
+) -> Iterator[None]:
+    """Around a new order of a model's items. Unlike a reset, it keeps the columns' widths and the selection.
+
+    `before` has the item on each line, and `line_of` gives an item's line afterwards, if it has one.
+    """
+    model.layoutAboutToBeChanged.emit()
+    yield
+    held = model.persistentIndexList()
+    lines = ((line_of(before[index.row()]), index.column()) for index in held)
+    model.changePersistentIndexList(held, [model.index(-1 if line is None else line, at) for line, at in lines])
+    model.layoutChanged.emit()
 
 
 def set_up_table(view: QTableView, name: str, padding: int, *, has_row_titles: bool = False) -> None:

@@ -30,6 +30,11 @@ def warning_colour() -> QColor:
     return QColor("#f0b429" if is_dark() else "#a15c00")
 
 
+def found_colour() -> QColor:
+    """Laid over the rows that a search has found."""
+    return QColor(60, 200, 90, 70)
+
+
 def accent_colour() -> QColor:
     return QColor("#62b0f5" if is_dark() else "#0b64b4")
 
