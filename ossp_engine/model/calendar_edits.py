@@ -22,6 +22,23 @@ SHIFT_PRESETS = {
 ROUND_THE_CLOCK = (Shift(DAYS, time(), time()),)
 
 
+def counted_in(shop: Shop) -> str:
+    """The unit of a shop's times. Without a clock it is that of the table that the shop came from, or else minutes."""
+    unit = clock.unit if (clock := usable_clock(shop)) else shop.reading.get("unit")
+    return unit if isinstance(unit, str) and unit in SECONDS_PER_UNIT else "minute"
+
+
+def set_first_clock(shop: Shop, clock: Clock, unit_so_far: str) -> tuple[Shop, bool]:
+    """As `set_clock`, for a shop without a clock whose times are in `unit_so_far`."""
+    return set_clock(replace(_taken_as(shop, unit_so_far), clock=replace(clock, unit=unit_so_far)), clock)
+
+
+def _taken_as(shop: Shop, unit: str) -> Shop:
+    """The numbers now stand for another unit. So must those of the next table like the one that they came from."""
+    is_from_table = shop.reading.get("unit") == counted_in(shop) != unit
+    return replace(shop, reading={**shop.reading, "unit": unit}) if is_from_table else shop
+
+
 def set_clock(shop: Shop, clock: Clock, *, keeps_dates: bool = True, converts: bool = True) -> tuple[Shop, bool]:
     """The shop on another clock, and whether a time had to be rounded. A first clock changes no number.
 
@@ -50,7 +67,7 @@ def set_clock(shop: Shop, clock: Clock, *, keeps_dates: bool = True, converts: b
     def moment(value: float) -> float:
         return from_ticks(in_ticks(value, ratio, lead)) if keeps_dates else length(value)
 
-    moved = with_moments(shop, moment)
+    moved = with_moments(shop if converts else _taken_as(shop, clock.unit), moment)
     if isinstance(moved.now, int | float):
         moved = replace(moved, now=max(0, moved.now))
     if converts and ratio != 1:

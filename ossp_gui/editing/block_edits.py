@@ -1,16 +1,21 @@
 """Edits of the selected cells, one undo step each."""
 
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from PySide6.QtGui import QGuiApplication
 
 from ossp_engine import InputError, Shop
 from ossp_engine.files.numbers import decimal_mark_of
+from ossp_engine.model.calendar_edits import counted_in, set_first_clock
 from ossp_engine.model.edits import NOUNS
 from ossp_engine.model.routing_edits import to_routings
+from ossp_engine.model.shop import count_operations
 from ossp_engine.model.units import counted
 from ossp_gui.editing.pasted_jobs import with_jobs
 from ossp_gui.editing.pasting import Block, Target, is_for_reader, place, question_of_losses
+from ossp_gui.editors.clock import TypedDurations
 from ossp_gui.editors.routings_sheet import RoutingsSheet
 from ossp_gui.editors.shop_grid import ShopGrid
 from ossp_gui.importing.preview import read_pasted
@@ -103,9 +108,18 @@ def paste(grid: ShopGrid) -> None:
 
 def _paste_jobs(grid: ShopGrid, block: Block) -> None:
     before, is_routings = grid.sheet.shop, isinstance(grid.sheet, RoutingsSheet)
-    table = read_pasted(grid, write_block(block), before)
+    typed, unit = TypedDurations.of(grid.document), counted_in(before)
+    is_unit_settled = typed.exist and not before.clock and count_operations(before) > 0
+    table = read_pasted(
+        grid,
+        write_block(block),
+        replace(before, reading={"unit": unit, **before.reading}) if is_unit_settled else before,
+    )
+    if is_unit_settled and table.shop.clock:
+        before, _ = set_first_clock(before, table.shop.clock, unit)
     jobs = to_routings(table.shop, range(len(table.shop.jobs))) if is_routings else table.shop
     _paste(grid, with_jobs(before, jobs, partial(_choose, grid), may_replace_all=not is_routings), _may_show_all(grid))
+    typed.note(grid.document.shop, chain(*block))
     count = len(jobs.jobs)
     grid.reported.emit(" ".join([f"Pasted {counted(count, 'job')}.", *table.notices]))
 

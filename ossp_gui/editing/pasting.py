@@ -19,7 +19,7 @@ from ossp_engine.model.tasks import task_name, tasks_of
 from ossp_engine.model.units import counted
 from ossp_gui.editing.pasted_jobs import Chooser, blank_like, choose_to_replace, is_untouched
 from ossp_gui.editors.alternatives import joined_alternatives
-from ossp_gui.editors.cell_kinds import FAMILY, NUMBER, full_date
+from ossp_gui.editors.cell_kinds import FAMILY, NUMBER, full_date, states_unit
 from ossp_gui.editors.changeovers_page import VARIES, ChangeoversSheet
 from ossp_gui.editors.routings_sheet import RoutingsSheet
 from ossp_gui.editors.sheet import TOTAL_WORDS, Column, Sheet
@@ -280,6 +280,8 @@ def _made_room(sheet: Sheet, headers: list[str], rows: Block, choose: Chooser) -
 
 def _is_label(sheet: Sheet, text: str, columns: Sequence[Column]) -> bool:
     """Whether none of the columns could hold the text as a value."""
+    if any(map(str.isalpha, text)) and states_unit(text):  # 3M or 5S is more likely a name than a time
+        return not text.strip().islower()
     for kind in {column.kind for column in columns if not column.kind.is_text}:
         if kind.is_moment and not _AS_LIKELY_A_NAME.fullmatch(text) and full_date(text, usable_clock(sheet.shop)):
             return False

@@ -139,7 +139,7 @@ class CalendarPage(OwnerPage, ListPage):
         return menu
 
     def _use_preset(self, shifts: tuple[Shift, ...]) -> None:
-        shop = with_clock(self, self.document.shop, "Shifts need dates.")
+        shop = with_clock(self, self.document, self.document.shop, "Shifts need dates.")
         self.document.edit("choose shifts", set_shifts(shop, self._sheet.owner, shifts))
 
     def _work_always(self) -> None:
@@ -150,7 +150,7 @@ class CalendarPage(OwnerPage, ListPage):
 
     def _add_shift(self) -> None:
         """The new one follows the last, for eight hours."""
-        shop, shifts = with_clock(self, self.document.shop, "Shifts need dates."), self._sheet.items
+        shop, shifts = with_clock(self, self.document, self.document.shop, "Shifts need dates."), self._sheet.items
         new = SHIFT_PRESETS["One shift"][0]
         if shifts:
             begin = shifts[-1].end

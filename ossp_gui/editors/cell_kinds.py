@@ -10,9 +10,11 @@ from typing import Any
 
 from ossp_engine import InputError, Shop
 from ossp_engine.files.dates import is_date, may_be_serial, moment_of, parse_date
-from ossp_engine.files.numbers import parse_number
+from ossp_engine.files.numbers import cell_number, parse_number
 from ossp_engine.files.shift_text import weekday_of
-from ossp_engine.model.clock import Clock, day_ending_at
+from ossp_engine.files.tables.durations import SHORT_TIME, Amounts, amounts, has_colons
+from ossp_engine.model.calendar_edits import counted_in
+from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock, day_ending_at
 from ossp_engine.model.limits import MAX_HORIZON, MAX_TIME
 from ossp_engine.model.shop import usable_clock
 from ossp_gui.widgets.fields import local_number, nearest_date
@@ -48,9 +50,29 @@ def unit_of(shop: Shop) -> str:
     return f"{clock.unit}s" if clock else ""
 
 
+def states_unit(text: str) -> bool:
+    """Whether it is a duration such as 1:30 or 1.5h, and not a bare number."""
+    return has_colons(text.strip()) or bool(_amounts(text))
+
+
+def _amounts(text: str) -> Amounts:
+    """In a cell for a time, 5m is no length. A bare h:mm or h:mm:ss is left to `parse_number`."""
+    text = text.strip().lower()
+    if short := SHORT_TIME.fullmatch(text):
+        return [(short[1], "minute")]
+    return amounts(text) if any(map(str.isalpha, text)) else []
+
+
 def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
-    clock = usable_clock(shop)
-    value = parse_number(text, mark, clock.unit if clock else "minute")
+    unit = counted_in(shop)
+    value: float | None
+    if parts := _amounts(text):
+        if any(own not in SECONDS_PER_UNIT for _, own in parts):
+            raise InputError(f"“{text.strip()}” may mean working days or whole days: give it in hours")
+        seconds = sum((parse_number(number, mark) or 0) * SECONDS_PER_UNIT[own] for number, own in parts)
+        value = cell_number(seconds / SECONDS_PER_UNIT[unit])
+    else:
+        value = parse_number(text, mark, unit)
     # A value that is merely too large is taken and marked, but one this large could not be saved and reopened.
     if value is not None and abs(value) > MAX_HORIZON:
         raise InputError(f"{value:g} is far beyond the limit of {MAX_TIME:,}")
@@ -58,7 +80,7 @@ def _parse_number(text: str, shop: Shop, mark: str) -> float | None:
 
 
 def _parse_factor(text: str, shop: Shop, mark: str) -> float | None:
-    if ":" in text:
+    if ":" in text or states_unit(text):
         raise InputError(f"“{text.strip()}” is not a number")
     return _parse_number(text, shop, mark)
 
@@ -120,13 +142,13 @@ def read_date(text: str, clock: Clock, order: str | None = None) -> date | None:
     return day
 
 
-def _show(value: Any, shop: Shop) -> str:
-    """Year first, which a spreadsheet reads whatever the PC's language."""
+def _show(value: Any, shop: Shop, is_exact: bool = False) -> str:
+    """Year first, which a spreadsheet reads whatever the PC's language. A shop of hours shows whole minutes."""
     if (clock := usable_clock(shop)) and not isinstance(value, str):
         with suppress(OverflowError, ValueError):
             exact = clock.date_at(value)
             minute = (exact + timedelta(seconds=30)).replace(second=0, microsecond=0)
-            if clock.time_at(minute) == value:
+            if clock.time_at(minute) == value or (clock.unit == "hour" and not is_exact):
                 return minute.isoformat(" ", "minutes")
             return (exact + timedelta(milliseconds=500)).isoformat(" ", "seconds")
     return NUMBER.show(value, shop)
@@ -134,7 +156,7 @@ def _show(value: Any, shop: Shop) -> str:
 
 def _show_due(value: Any, shop: Shop) -> str:
     day = None if isinstance(value, str) else day_ending_at(value, usable_clock(shop))
-    return str(day) if day else _show(value, shop)
+    return str(day) if day else _show(value, shop, is_exact=True)
 
 
 def _parse(text: str, shop: Shop, mark: str, is_end: bool) -> float | None:
@@ -145,6 +167,8 @@ def _parse(text: str, shop: Shop, mark: str, is_end: bool) -> float | None:
         return clock.time_at(moment_of(day, is_end=is_end))
     if re.fullmatch(_TIME, text, re.IGNORECASE):
         raise InputError(f"“{text}” needs a day, as in Tue {text}")
+    if _amounts(text):
+        raise InputError(f"“{text}” needs a day if it is a time of day; type +{text} for that long after the start")
     try:
         value: float | None = NUMBER.parse(text.removeprefix("+"), shop, mark)
     except InputError:

@@ -54,7 +54,8 @@ JOB_COLUMNS = (
         "Weight",
         "weight",
         kind=FACTOR,
-        tip="How much the job's lateness counts: at 5, an hour late is as bad as five hours at 1.",
+        tip="How much the job counts in the total lateness (weighted tardiness).\n"
+        "At 5, an hour late is as bad as five hours at 1.",
         blank=1,
         aliases=("job weight",),
         is_optional=True,

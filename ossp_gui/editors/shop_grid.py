@@ -1,5 +1,6 @@
 """A grid that edits the document: the texts of its cells become the next shop, after any questions about dates."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import date
@@ -10,14 +11,17 @@ from PySide6.QtWidgets import QWidget
 
 from ossp_engine import InputError, Shop
 from ossp_engine.files.dates import DateOrderError, date_order_of, parse_date
+from ossp_engine.model.calendar_edits import counted_in
 from ossp_engine.model.edits import Axis
+from ossp_engine.model.shop import usable_clock
 from ossp_engine.model.units import round_number
 from ossp_gui.document.document import Document
-from ossp_gui.editors.cell_kinds import clock_from_now, full_date, read_date
-from ossp_gui.editors.clock import with_clock
+from ossp_gui.editors.alternatives import TIMES
+from ossp_gui.editors.cell_kinds import NUMBER, clock_from_now, full_date, read_date, states_unit
+from ossp_gui.editors.clock import TypedDurations, with_clock
 from ossp_gui.editors.sheet import Sheet
 from ossp_gui.widgets.dialogs import ask
-from ossp_gui.widgets.fields import local_mark
+from ossp_gui.widgets.fields import local_mark, local_number
 from ossp_gui.widgets.grid import Grid
 from ossp_gui.widgets.grid_model import Cell
 
@@ -39,12 +43,37 @@ def read_entries(sheet: Sheet, texts: Mapping[Cell, str], decimal_mark: str) -> 
         if (exact := _rounded(value)) != value:
             value = exact
             rounded.append(cell)
+        if column.kind.is_moment and value is not None and cell[0] < len(sheet.items) and not text.startswith("+"):
+            # A cell may show a rounded time, and pasting that back must not move it.
+            value = sheet.value(*cell) if column.kind.show(value, sheet.shop) == sheet.text(*cell) else value
         values[cell] = column.blank if value is None else value
     notices = (
+        _unit_notice(sheet, texts, decimal_mark),
         _notice(sheet, "Rounded to three decimals", rounded),
         *(_notice(sheet, f"Left out, as {reason}", cells) for reason, cells in unused.items()),
     )
     return sheet.with_values(values), " ".join(filter(None, notices))
+
+
+def _durations(sheet: Sheet, texts: Mapping[Cell, str]) -> dict[Cell, str]:
+    """The first time in each cell that was given with a unit."""
+    return {
+        cell: part.strip()
+        for cell, text in texts.items()
+        if not text.isdecimal() and sheet.columns[cell[1]].kind in (NUMBER, TIMES) and sheet.is_editable(*cell)
+        for part in reversed(re.split(";| / ", text))
+        if states_unit(part)
+    }
+
+
+def _unit_notice(sheet: Sheet, texts: Mapping[Cell, str], decimal_mark: str) -> str:
+    if not (text := next(iter(_durations(sheet, texts).values()), "")):
+        return ""
+    unit, exact = counted_in(sheet.shop), NUMBER.parse(text, sheet.shop, decimal_mark)
+    notice = f"{text} is {local_number(round_number(exact))} {unit}s."
+    if not usable_clock(sheet.shop):
+        return f"{notice} To count in another unit, choose Calendar > Use dates."
+    return notice + " A shop of minutes would hold it exactly." * (unit == "hour" and round_number(exact) != exact)
 
 
 def _rounded(value: Any) -> Any:
@@ -63,6 +92,7 @@ class DateQuestions(QObject):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
+        self._document = document
         self._order: str | None = None
         document.replaced.connect(self._forget)
 
@@ -98,7 +128,7 @@ class DateQuestions(QObject):
         else:
             reason = f"“{next(iter(dates.values()))}” is a date, and this shop has none yet."
             earliest = date.fromordinal(min(day.toordinal() for day in days.values() if day))
-            sheet = sheet.on(with_clock(parent, sheet.shop, reason, earliest))
+            sheet = sheet.on(with_clock(parent, self._document, sheet.shop, reason, earliest))
         return sheet, {**texts, **{cell: str(day) for cell, day in days.items()}}
 
     def _forget(self) -> None:
@@ -149,7 +179,10 @@ class ShopGrid(Grid):
 
     def read(self, sheet: Sheet, texts: Mapping[Cell, str], decimal_mark: str) -> tuple[Shop, str]:
         """As `read_entries`, after asking whatever its dates leave open."""
-        return read_entries(*self._dates.resolve(self, sheet, texts), decimal_mark)
+        sheet, texts = self._dates.resolve(self, sheet, texts)
+        result = read_entries(sheet, texts, decimal_mark)
+        TypedDurations.of(self.document).note(sheet.shop, _durations(sheet, texts).values())
+        return result
 
     def enter(self, label: str, texts: Mapping[Cell, str]) -> None:
         shop, notice = self.read(self.sheet, texts, local_mark())

@@ -186,7 +186,7 @@ class StopsPage(ListPage):
             self.add_rows("add stop", dialog.stop.added_to(shop))
 
     def _add_holiday(self) -> None:
-        shop = with_clock(self, self._shop_with_machines(), "A holiday needs dates.")
+        shop = with_clock(self, self.document, self._shop_with_machines(), "A holiday needs dates.")
         assert shop.clock
         dialog = HolidayDialog(self, shop, shop.clock)
         if run_dialog(dialog):

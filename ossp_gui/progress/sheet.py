@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from functools import cached_property
 
 from PySide6.QtGui import QColor
@@ -251,7 +252,7 @@ class ProgressSheet(GridContent):
             return ""
         start, end = (BEGINNING.show(from_ticks(at), self.shop) for at in slot[:2])
         if clock := self.shop.clock:
-            first, last = (clock.date_at(from_ticks(at)) for at in slot[:2])
+            first, last = (clock.date_at(from_ticks(at)) + timedelta(seconds=30) for at in slot[:2])
             start, end = (f"{DAYS[at.weekday()].title()} {at:%H:%M}" for at in (first, last))
             end = end[4:] if first.date() == last.date() else end
         return f"{start} – {end}"

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
 )
 
 from ossp_engine import InputError, Job, Shop
-from ossp_engine.files.numbers import parse_number
 from ossp_engine.model.edits import as_new_work
 from ossp_engine.model.shop import operations_in
 from ossp_engine.model.units import from_ticks, round_number
 from ossp_engine.solvers.settings import Setting
+from ossp_gui.editors.cell_kinds import FACTOR, NUMBER, CellKind
 from ossp_gui.gantt.wording import with_unit
 from ossp_gui.widgets.fields import DueEdit, NumberField, local_mark, local_number
 from ossp_gui.widgets.labels import ElidedLabel, label_for, narrow, tooltip
@@ -63,7 +63,7 @@ class JobFields(QGroupBox):
             signal.connect(changed)
 
     def job(self, now: float) -> Job:
-        weight = _number(self.weight, "The weight")
+        weight = self._number(self.weight, FACTOR, "The weight")
         job = replace(self._work(self.name.text().strip()), due=self.due.value(), release=now)
         return job if weight is None else replace(job, weight=weight)
 
@@ -95,7 +95,7 @@ class JobFields(QGroupBox):
 
     def _work(self, name: str) -> Job:
         if (like := self.like.currentData()) is None:
-            times = tuple(_number(field, f"The work on {field.accessibleName()}") for field in self.times)
+            times = tuple(self._number(field, NUMBER, f"The work on {field.accessibleName()}") for field in self.times)
             if not any(times):
                 raise InputError("Give the job's work on at least one machine, or choose another job's routing.")
             return Job(name, times)
@@ -110,6 +110,13 @@ class JobFields(QGroupBox):
             replace(item, on={place: scaled(time) for place, time in item.on.items()}) for item in model.operations
         )
         return Job(name, operations=operations, family=model.family, transfer=model.transfer)
+
+    def _number(self, field: QLineEdit, kind: CellKind, label: str) -> float | None:
+        try:
+            value = kind.parse(field.text(), self._shop, local_mark())
+        except InputError as error:
+            raise InputError(f"{label}: {error}.") from None
+        return None if value is None else round_number(value)
 
     def _show_routing(self) -> None:
         like = self.like.currentData()
@@ -132,11 +139,3 @@ def _with_short_field(first: QWidget, text: str, second: QWidget) -> QWidget:
     second.setFixedWidth(for_font(_SHORT_FIELD))
     hbox((first, 1), label_for(text, second), second, on=(row := QWidget()), margins=(0, 0, 0, 0))
     return row
-
-
-def _number(field: QLineEdit, label: str) -> float | None:
-    try:
-        value = parse_number(field.text(), local_mark())
-    except InputError as error:
-        raise InputError(f"{label}: {error}.") from None
-    return None if value is None else round_number(value)

@@ -119,7 +119,7 @@ class MomentEdit(QWidget):
             elif self._clock:
                 moment = nearest_date(self._clock, value)
                 # Three decimals of an hour can fall a little short of the minute that was meant.
-                minute = (moment + timedelta(seconds=2)).replace(second=0)
+                minute = (moment + timedelta(seconds=30 if self._clock.unit == "hour" else 2)).replace(second=0)
                 self.field.set_moment(moment if self._clock.unit == "second" else minute)
         self._given, self._shown_for_given = value, self._shown()
         self.changed.emit()

@@ -1,6 +1,7 @@
 """A small form that says what OK will do before it is pressed."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from ossp_engine import InputError
@@ -38,6 +39,13 @@ class FormDialog(QDialog):
         """For a `describe` that is too slow to call at every key. Until then OK may be tried."""
         self._ok.setEnabled(True)
         self._pause.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """The buttons are made before the fields, so Qt would give them the first focus."""
+        super().showEvent(event)
+        first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole)
+        if self.focusWidget() is None and first and (field := first.widget()):
+            field.setFocus(Qt.FocusReason.TabFocusReason)
 
     def accept(self) -> None:
         if self.check():

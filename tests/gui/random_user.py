@@ -6,13 +6,14 @@ from random import Random
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QDialog, QMenu
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu
 
 from ossp_engine import check, read, write
 from ossp_engine.files.examples import example_names, read_example
 from ossp_engine.model.routing_edits import operations_of
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_engine.studies.generator import random_shop
+from ossp_gui.widgets.column_titles import FilterBox
 from tests.gui.random_answers import RandomAnswers, random_text
 
 _LEFT, _SHIFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
@@ -26,7 +27,9 @@ _WEIGHTS = {
     "edit_routing": 6,
     "paste_routings": 1,
     "route_jobs": 3,
-    "sort": 1,
+    "sort": 3,
+    "filter": 3,
+    "find": 2,
     "take_remedy": 1,
     "undo": 6,
     "redo": 3,
@@ -78,6 +81,7 @@ class RandomUser:
         self.trail.append(name)
         self.counts["actions"] += 1
         getattr(self, name)()
+        self._answer_filter()
 
     def close_dialogs(self):
         """Some dialogs outlast the action that opened them."""
@@ -98,6 +102,10 @@ class RandomUser:
             assert max(issues) >= max(self._issues)
             assert all(plan is self._issues.get(issue, plan) for issue, plan in issues.items())
         self._issues = issues
+        for page in self.window.editors.pages:
+            cells = page.grid.cells
+            assert sorted([*cells.order, *cells.hidden]) == list(range(len(page.grid.sheet.items)))
+            assert cells.arrangement.filters or not cells.hidden
         assert self.window.isWindowModified() == document.is_modified
         if not self.window.solver.is_running:
             assert self.window.results.has_plan == (document.run is not None)
@@ -173,10 +181,44 @@ class RandomUser:
         self._trigger(self.window.commands.menus["Routings"])
 
     def sort(self):
-        self._go_to_cell(self.random.choice("577"))
+        self._go_to_cell(self.random.choice("1135677"))
         titles, before = self.planner.grid.horizontalHeader(), self.document.shop
-        self.planner.click(titles.viewport(), QPoint(self.random.randrange(titles.length()), 5))
+        self.planner.click(titles.viewport(), QPoint(self.random.randrange(titles.length() or 1), 5))
+        self._answer_filter()
         assert self.document.shop is before
+
+    def filter(self):
+        self._go_to_cell(self.random.choice("1135677"))
+        before, table = self.document.shop, self.window.results.plan.table
+        if table.isVisible() and self.random.random() < 0.5:
+            table.setFocus()
+        if self.random.random() < 0.3:
+            self.planner.grid.bar.show_all.click()
+        else:
+            self._press("Ctrl+Shift+L")
+        self._answer_filter()
+        assert self.document.shop is before
+
+    def find(self):
+        self._give_up_typing()
+        before = self.document.shop
+        self._press("Ctrl+F")
+        self.planner.type(self.random.choice(["1", "J", "a", "-", "zz"]))
+        for _ in range(self.random.randrange(3)):
+            self._press("Return", "F3", "Shift+F3", "Esc")
+        assert self.document.shop is before
+        self.planner.grid.setFocus()
+
+    def _answer_filter(self):
+        if isinstance(box := QApplication.activePopupWidget(), FilterBox):
+            self.counts["filters"] += 1
+            QTest.keyClicks(box.search, self.random.choice(["", "", "1", "> 5", "a"]))
+            for row in range(min(9, box.values.count())):
+                if self.random.random() < 0.4:
+                    box.values.item(row).setCheckState(Qt.CheckState.Unchecked)
+            QTest.keyClick(box.search, Qt.Key.Key_Return)
+            if box.isVisible():
+                box.reject()
 
     def take_remedy(self):
         if (button := self.window.editors.problems.remedy_button).isVisible():

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, read
 from ossp_gui.comparing.comparison import Comparison
 from ossp_gui.gantt.choice import Choice
+from tests.gui.lists import click_title, keep_only
 
 
 def run_of(shop, *starts):
@@ -102,3 +103,10 @@ def test_other_clocks_are_compared_by_date():
     hours = Shop([Machine("M")], [Job("A", (2,), due=0.5)], clock=Clock(datetime(2027, 1, 4, 7), "hour"))
     finish, tardiness, *_ = Comparison(Plan.from_starts(minutes, [(0,)]), Plan.from_starts(hours, [(0,)])).figures()
     assert (finish.change_text, tardiness.change_text) == ("+60 min", "+30 min")
+
+
+def test_the_ends_of_jobs_sort_by_value_and_filter(dialog):
+    click_title(dialog.jobs, 1)
+    assert [line[1] for line in cells(dialog.jobs)] == ["4", "11", "13 (late)", "not in this run"]
+    keep_only(dialog.jobs, 0, "C", "B")
+    assert [line[0] for line in cells(dialog.jobs)] == ["B", "C"]

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QListWidget, QToolButton
 
@@ -13,6 +13,7 @@ from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, check, re
 from ossp_engine.model.edits import blank_shop
 from ossp_engine.model.operation import Actual, Operation, Pin
 from ossp_engine.model.tasks import tasks_of
+from tests.gui.lists import click_title, lines_of
 from tests.strategies import random_routed_shop
 
 ROUGH = Operation({"Lathes": 25}, name="Rough", step=10, actual=Actual(machine="Lathe 2", start=0, end=28))
@@ -42,8 +43,7 @@ def routed(planner):
 
 
 def table(planner):
-    sheet = planner.grid.sheet
-    return [[sheet.text(row, column) for column in range(len(sheet.columns))] for row in range(len(sheet.items))]
+    return lines_of(planner.grid)
 
 
 def page(planner):
@@ -71,11 +71,6 @@ def naming(machine):
         QTest.keyClick(dialog, Qt.Key.Key_Return)
 
     return answer
-
-
-def click_title(planner, column):
-    titles = planner.grid.horizontalHeader()
-    planner.click(titles.viewport(), QPoint(titles.sectionViewportPosition(column) + 20, 10))
 
 
 def click_problem(planner):
@@ -156,22 +151,22 @@ def test_names_are_offered_while_typing(routed):
 
 
 def test_sorting_changes_only_the_view_and_edits_reach_the_right_operation(routed):
-    click_title(routed, 4)
+    click_title(routed.grid, 4)
     assert [row[4] for row in table(routed)] == ["5", "7", "10", "25", "30; 38", ""]
     assert routed.shop is SHOP
     routed.click_cell(2, 4)
     routed.type("1\n")
     assert routed.shop.jobs[0].operations == (FINISH, ROUGH, replace(PAINT, on={"Booth": 1}))
-    click_title(routed, 4)
+    click_title(routed.grid, 4)
     assert [row[4] for row in table(routed)] == ["30; 38", "25", "7", "5", "1", ""]
-    click_title(routed, 4)
+    click_title(routed.grid, 4)
     assert [row[4] for row in table(routed)] == ["30; 38", "25", "1", "5", "7", ""]
 
 
 def test_stops_sort_too(planner):
     planner.load(Shop([Machine("M10", stops=[(1, 2)]), Machine("M9", stops=[(3, 4)])], [Job("A", (1, 1))]))
     planner.open_tab("Stops")
-    click_title(planner, 0)
+    click_title(planner.grid, 0)
     assert [row[0] for row in table(planner)] == ["M9", "M10"]
 
 
@@ -212,11 +207,11 @@ def test_a_pasted_routing_replaces_the_old_one_but_keeps_pins_and_history(routed
 def test_an_unknown_machine_is_marked_found_and_added(routed):
     routed.click_cell(0, 3)
     routed.type("Mill\n")
-    click_title(routed, 1)
+    click_title(routed.grid, 1)
     routed.open_tab("Jobs")
     click_problem(routed)
-    assert (page(routed).title, routed.grid.current) == ("Routings", (1, 3))
-    assert "A (Finish, step 20): there is no machine or work centre “Mill”" in routed.grid.cells.problems[1, 3].message
+    assert (page(routed).title, routed.grid.current_on_view) == ("Routings", (1, 3))
+    assert "A (Finish, step 20): there is no machine or work centre “Mill”" in routed.grid.cells.problems[0, 3].message
     routed.click(routed.window.editors.problems.remedy_button)
     assert (routed.shop.machines[-1].name, routed.window.document.problems) == ("Mill", [])
 
@@ -463,7 +458,7 @@ def test_any_table_of_any_shop_is_pasted_back_without_changing_its_work(planner)
         for key in "1236":
             planner.press(f"Ctrl+{key}", "Ctrl+A", "Ctrl+C", "Ctrl+V")
         planner.press("Ctrl+7")
-        click_title(planner, seed % 7)
+        click_title(planner.grid, seed % 7)
         planner.press("Ctrl+A", "Ctrl+C", "Ctrl+V")
         assert ("Nothing was changed" in page(planner).caption.text()) == (not planner.grid.sheet.rows)
         assert (tasks_of(planner.shop), planner.shop.machines) == (tasks_of(shop), shop.machines)

@@ -10,6 +10,7 @@ from ossp_engine.model.edits import blank_shop
 from ossp_gui.charts.job_table import JobResults
 from ossp_gui.gantt.wording import bar_tip
 from ossp_gui.importing.tables import ShopTable
+from tests.gui.lists import click_title, keep_only
 
 
 @pytest.fixture
@@ -212,3 +213,14 @@ def test_the_shop_as_understood_can_shrink_to_nothing(qtbot, small_shop):
         table.show_shop(shop)
         table.grab()
     assert [table.model().headerData(1, side) for side in Qt.Orientation] == [None, None]
+
+
+def test_a_sorted_or_filtered_preview_shows_the_routing_of_the_selected_job_and_imports_all(planner, preview):
+    def act(dialog):
+        click_title(dialog.understood, 1)
+        assert shown_rows(dialog.understood) == [["B", "9"], ["C", "80"], ["A", "1 000"]]
+        assert shown_rows(dialog.routing) == [["Saw", "2"]]
+        keep_only(dialog.understood, 0, "C")
+        assert shown_rows(dialog.routing) == [["Saw", "3"]]
+
+    preview("Job,Machine,Time,Due\nA,Saw,1,1000\nB,Saw,2,9\nC,Saw,3,80\n", act)

@@ -16,7 +16,8 @@ from ossp_engine.model.run import issued
 from ossp_engine.model.tasks import tasks_of
 from ossp_gui.comparing.dialog import CompareDialog
 from ossp_gui.progress import dialog as progress_dialog
-from ossp_gui.progress.sheet import END, JOB, LEFT, NOTE, RAN_ON, START, STATUS
+from ossp_gui.progress.sheet import END, JOB, LEFT, NOTE, PLANNED, RAN_ON, START, STATUS
+from tests.gui.lists import click_title, keep_only, lines_of
 
 
 def week():
@@ -347,3 +348,25 @@ def test_a_typed_weekday_counts_from_now(planner):
     planner.click_cell(0, 1)
     planner.type("Tue 6:00\n")
     assert planner.shop.machines[0].stops == ((15 * 1440, 15 * 1440 + 10),)
+
+
+def test_marks_and_pastes_follow_the_sorted_and_filtered_rows(planner):
+    def fill(dialog):
+        grid = dialog.grid
+        dialog.now.set_value(400)
+        planner.qtbot.waitUntil(lambda: grid.model().rowCount() == 6)
+        keep_only(grid, JOB, "A", "C")
+        click_title(grid, PLANNED)
+        click_title(grid, PLANNED)
+        assert [line[:2] for line in lines_of(grid)] == [["Lathe 1", "C"], ["Saw", "C"], ["Lathe 1", "A"], ["Saw", "A"]]
+        assert grid.bar.label.text() == "4 of 6 rows, by Job. Sorted by Planned, falling."
+        grid.setFocus()
+        QTest.keyClicks(grid, "nn")
+        assert {task: mark.fact for task, mark in dialog.report.marks.items()} == {5: None, 4: None}
+        QApplication.clipboard().setText("Done\nDone\n")
+        QTest.keyClick(grid, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+        assert set(dialog.report.marks) == {0, 1, 4, 5}
+        dialog.done(0)
+
+    load(planner, week())
+    in_dialog(planner, "Ctrl+G", fill)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from ossp_engine import Actual, read
 from ossp_engine.model import edits
 from ossp_engine.model.texts import is_same_in_full
+from tests.gui.lists import click_title, keep_only
 
 MONDAY = "Job,Lathe,Mill,Due\nA,3,5,20\nB,4,,30\nC,2,6,\n"
 TUESDAY = "Job,Lathe,Mill,Due\nA,3,7,20\nB,4,,30\n<b>D,1,1,\n"
@@ -114,3 +115,19 @@ def test_pasting_with_replace_names_the_pins_and_facts_that_would_go(planner, ex
     assert "B on Lathe: actual times\nC on Lathe: pin" in planner.messages[1] and planner.shop == shop
     planner.paste("Job\tLathe\tMill\nX\t1\t2\n")
     assert list(times(planner)) == ["X"]
+
+
+def test_a_heading_unticks_only_the_jobs_that_the_filter_shows(planner, export):
+    def act(dialog):
+        group = dialog.tree.topLevelItem(0)
+        click_title(dialog.tree, 3)
+        assert [group.child(at).text(0) for at in range(3)] == ["B", "C", "A"]
+        keep_only(dialog.tree, 1, "Due")
+        assert dialog.bar.label.text().startswith("1 of 3 rows")
+        dialog.tree.setCurrentItem(group)
+        QTest.keyClick(dialog.tree, Qt.Key.Key_Space)
+        enter(dialog)
+
+    export("Job,Lathe,Mill,Due\nA,30,5,20\nB,9,,40\nC,1,6,\n")
+    planner.in_dialog("Ctrl+U", act)
+    assert times(planner) == {"A": (30, 5), "B": (4, None), "C": (1, 6)}
