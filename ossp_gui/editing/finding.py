@@ -129,7 +129,9 @@ class Finding:
     def _search(self) -> None:
         self._highlight()
         if self.jobs:
-            self._go_to(self.jobs[0])
+            grid = self._editors.grid
+            shown = set(map(grid.sheet.job_at, grid.cells.order))
+            self._go_to(next((job for job in self.jobs if job in shown), self.jobs[0]))
 
     def _step(self, step: int) -> None:
         if not self._wanted:
@@ -174,13 +176,10 @@ class Finding:
             editors.show_page(editors.page(JobsPage))
             if had_focus:
                 self.bar.field.setFocus()
-        page, wanted = editors.current_page, self._wanted.casefold()
+        page = editors.current_page
         page.reveal_job(job)
         self._selection.select(job, None)
-        sheet, rows = page.grid.sheet, page.rows_of_jobs([job])
-        # The cursor goes to the text that was found, if the table has it.
-        cells = ((row, at) for row in rows for at, column in enumerate(sheet.columns) if column.is_text)
-        page.grid.select_block(next((cell for cell in cells if wanted in sheet.text(*cell).casefold()), (rows[0], 0)))
+        page.grid.select_on_view((min(page.grid.cells.line_of(row) or 0 for row in page.rows_of_jobs([job])), 0))
         self._highlight_plan()
 
     def _count(self) -> None:

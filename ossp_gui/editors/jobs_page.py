@@ -28,6 +28,7 @@ from ossp_gui.editors.sheet import (
     text_columns,
 )
 from ossp_gui.editors.shop_grid import ShopGrid
+from ossp_gui.widgets.column_titles import BUTTON_WIDTH
 from ossp_gui.widgets.fields import local_number
 from ossp_gui.widgets.grid_model import Cell, GridContent
 
@@ -221,7 +222,10 @@ class DueStrip(QWidget):
         grid = self._grid
         row = grid.rowAt(round(event.position().y()) - grid.viewport().y())
         if event.position().y() < grid.viewport().y():
-            grid.titles.open_box(self._column)
+            if event.position().x() < self.width() - BUTTON_WIDTH and event.button() == Qt.MouseButton.LeftButton:
+                grid.arrangement.sort_in_turn(grid.arrangement.key_of(self._column))
+            else:
+                grid.titles.open_box(self._column)
         elif event.button() == Qt.MouseButton.LeftButton and row >= 0 and grid.commit():
             grid.setFocus()
             grid.select_on_view((row, self._column))

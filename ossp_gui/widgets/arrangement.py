@@ -212,6 +212,7 @@ class KeptOrder:
         for place, row in enumerate(order := arrangement.order()):
             self._places[row] = place
         self.hidden = set(order) - set(arrangement.passing())
+        self.revealed: set[int] = set()  # rows that would be hidden, had they not been asked for
         self._gone: dict[Hashable, float] = {}  # so that Undo brings a row back to its place
 
     def rows(self) -> Sequence[int]:
@@ -234,6 +235,7 @@ class KeptOrder:
             else:
                 places.append(self._gone.pop(key, places[-1] if 0 < row < last else bottom))
         self.hidden = {row for row, old in olds.items() if old in self.hidden}
+        self.revealed = {row for row, old in olds.items() if old in self.revealed}
         self._keys, self._places = keys, places
 
 

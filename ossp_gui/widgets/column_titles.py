@@ -147,6 +147,7 @@ class ColumnTitles(QHeaderView):
         option.rect = rect
         self.style().drawControl(QStyle.ControlElement.CE_HeaderSection, option, painter, self)
         option.rect = rect.adjusted(4, 0, -BUTTON_WIDTH - 1, 0)
+        option.text = self.fontMetrics().elidedText(option.text, Qt.TextElideMode.ElideRight, option.rect.width())
         self.style().drawControl(QStyle.ControlElement.CE_HeaderLabel, option, painter, self)
 
     def paintSection(self, painter: QPainter, rect: QRect, column: int) -> None:

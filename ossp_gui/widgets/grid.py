@@ -205,12 +205,14 @@ class Grid(GridView):
     def _rearrange(self) -> None:
         """The cursor stays with its row if a filter comes off, and otherwise goes to the top."""
         (row, column), hidden = self.current, set(self.cells.hidden)
+        across = self.horizontalScrollBar().value()
         self.clearSelection()
         self.cells.rearrange()
         if self.cells.hidden < hidden:
             self.select_block((row, column))
         else:
             self.select_on_view((0, column))
+        self.horizontalScrollBar().setValue(across)
         self.moved.emit()
 
     def commit(self) -> bool:

@@ -179,9 +179,10 @@ class GridModel(QAbstractTableModel):
         self._move_rows()
 
     def reveal(self, *rows: int) -> None:
-        """Show rows in spite of the filters, until those are applied again."""
-        if self._kept and not self._kept.hidden.isdisjoint(rows):
-            self._kept.hidden -= set(rows)
+        """Show rows in spite of the filters. Those that were brought out before them are hidden again."""
+        if (kept := self._kept) and not kept.hidden.isdisjoint(rows):
+            left_out = kept.hidden | kept.revealed
+            kept.hidden, kept.revealed = left_out - set(rows), left_out & set(rows)
             self._move_rows()
 
     def _arrange(self) -> None:

@@ -16,7 +16,8 @@ def lines_of(view):
 
 def click_title(view, column):
     titles = view.findChild(ColumnTitles)
-    QTest.mouseClick(titles.viewport(), LEFT, pos=QPoint(titles.sectionViewportPosition(column) + 20, 10))
+    x = min(titles.sectionViewportPosition(column) + 20, titles.width() - 2)
+    QTest.mouseClick(titles.viewport(), LEFT, pos=QPoint(x, 10))
 
 
 def open_filter(view, column):

@@ -225,12 +225,12 @@ def test_find_goes_through_a_customers_jobs_in_the_table_and_on_the_chart(acme):
     acme.press("Ctrl+3", "Ctrl+F")
     acme.type("bol")
     assert (bar.count.text(), window.results.plan.gantt.found) == ("1 of 2 jobs: J2", {1, 3})
-    assert (names(acme.grid), acme.grid.current) == ("J1 J2 J4 J10", (1, CUSTOMER))
+    assert (names(acme.grid), acme.grid.current) == ("J1 J2 J4 J10", (1, NAME))
     visited = []
     for key in "Return", "F3", "Shift+Return":
         acme.press(key)
         visited.append(window.selection.job)
-    assert visited == [3, 1, 3]
+    assert (visited, names(acme.grid)) == ([3, 1, 3], "J1 J3 J4 J10")
     acme.type("x")
     assert (bar.count.text(), window.results.plan.gantt.found) == ("No job has this text.", None)
     acme.press("Backspace", "Esc")
