@@ -2,12 +2,25 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
+from statistics import median
 
 from ossp_engine.model.plan import Plan, Slot, assignments_of, slots_by_job
 from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_engine.model.tasks import Assignment, Assignments, operation_of, task_ranges, tasks_of
 
+_CONVERTED = 30  # times as much work, or as little, is taken for a change of unit
 _KEYS = 5  # as many as `_keys` gives
+
+
+def counts_time_alike(shop: Shop, earlier: Shop) -> bool:
+    """Whether a time of the earlier shop means the same in this one.
+
+    A first clock leaves no record of a conversion to another unit, but that changes all work sixtyfold or more.
+    """
+    if earlier.clock or not shop.clock:
+        return earlier.clock == shop.clock
+    new, old = ([work for task in tasks_of(of) for work in task.modes.values()] for of in (shop, earlier))
+    return not (new and old) or (median(new) <= _CONVERTED * median(old) and median(old) <= _CONVERTED * median(new))
 
 
 def assignments_for(shop: Shop, plan: Plan) -> Assignments:

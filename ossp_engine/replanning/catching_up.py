@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ossp_engine.model.clock import format_ticks
 from ossp_engine.model.edits import change, with_pins
-from ossp_engine.model.matching import assignments_for, slots_for
+from ossp_engine.model.matching import assignments_for, counts_time_alike, slots_for
 from ossp_engine.model.placement import Timetable
 from ossp_engine.model.plan import Plan, Slot
 from ossp_engine.model.problems import InputError
@@ -33,7 +33,7 @@ def catch_up(plan: Plan, shop: Shop, progress: Facts | None = None, *, since: fl
     Raises `InputError` if the shop has an error other than in its pins, or counts time in another way.
     """
     require_valid(with_pins(shop, {}))
-    if shop.clock and plan.shop.clock and shop.clock != plan.shop.clock:
+    if shop.clock and not counts_time_alike(shop, plan.shop):
         raise InputError("The clock has changed since this plan was made, so its times no longer hold: solve again.")
     since = plan.shop.now if since is None else since
     if progress is None:

@@ -11,6 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ossp_engine import InputError, Plan, Project, Run, Shop, write
 from ossp_engine.model.edits import blank_shop
+from ossp_engine.model.matching import counts_time_alike
 from ossp_engine.model.run import BY_HAND, EQUAL_WEIGHT, issued, issued_run
 from ossp_engine.model.texts import is_same_in_full
 from ossp_engine.model.validation import find_problems, shape_problems
@@ -116,7 +117,7 @@ class Document(QObject):
     def issued(self) -> Run | None:
         """The run that the floor works to, unless the shop has since been given another clock."""
         run = issued_run(self.runs)
-        return run if run and run.shop.clock in (None, self.shop.clock) else None
+        return run if run and counts_time_alike(self.shop, run.shop) else None
 
     @property
     def baseline(self) -> Plan | None:

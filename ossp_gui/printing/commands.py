@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ossp_engine import Run
+from ossp_engine.model.matching import counts_time_alike
 from ossp_engine.model.run import issue_title, issued_run
 from ossp_engine.model.texts import with_texts_of
 from ossp_gui.document.document import Document
@@ -49,7 +50,7 @@ class Printing:
             return None
         runs = [other for other in self.document.runs if other.issue and (not run.issue or other.issue < run.issue)]
         earlier = issued_run(runs)
-        return earlier if earlier and earlier.shop.clock in (None, run.shop.clock) else None
+        return earlier if earlier and counts_time_alike(run.shop, earlier.shop) else None
 
     def open(self, *, only_changes: bool = False) -> None:
         from ossp_gui.printing.dialog import PrintDialog

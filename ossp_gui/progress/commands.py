@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from ossp_engine import InputError, Plan, Shop
 from ossp_engine.model.clock import format_moment
+from ossp_engine.model.matching import counts_time_alike
 from ossp_engine.model.problems import summarise
 from ossp_engine.model.units import counted
 from ossp_engine.replanning.catching_up import Update, catch_up
@@ -67,8 +68,8 @@ class ProgressRecording:
             plans[f"Issue {issued.issue.number}"] = issued.plan
         if shown and not (issued and shown is issued.plan):
             plans["The plan on view"] = shown
-        clock = self.document.shop.clock
-        return {title: plan for title, plan in plans.items() if not clock or plan.shop.clock in (None, clock)}
+        shop = self.document.shop
+        return {title: plan for title, plan in plans.items() if not shop.clock or counts_time_alike(shop, plan.shop)}
 
     def _record(self, report: Report) -> None:
         def fitted(plan: Plan) -> Update:

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QMouseEvent, QPainter
 from PySide6.QtWidgets import (
+    QAbstractItemView,
     QCheckBox,
     QDialog,
     QDialogButtonBox,
@@ -114,9 +115,9 @@ class FilterBox(QDialog):
 class ColumnTitles(QHeaderView):
     """A click on a title sorts by it, and one on its arrow opens the `FilterBox`."""
 
-    def __init__(self, view: QWidget, arrangement: Arrangement) -> None:
+    def __init__(self, view: QAbstractItemView, arrangement: Arrangement) -> None:
         super().__init__(Qt.Orientation.Horizontal, view)
-        self.arrangement = arrangement
+        self._view, self.arrangement = view, arrangement
         self._hovered = -1
         self.setSectionsClickable(True)
         self.setMouseTracking(True)
@@ -167,7 +168,10 @@ class ColumnTitles(QHeaderView):
         if self.can_arrange(column) and (is_on_button if event.button() == Qt.MouseButton.LeftButton else has_no_menu):
             self.open_box(column)
         else:
+            # Selecting a column that is partly out of sight would scroll it away from under the click.
+            self._view.setAutoScroll(False)
             super().mousePressEvent(event)
+            self._view.setAutoScroll(True)
 
     def viewportEvent(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.MouseMove, QEvent.Type.Leave):

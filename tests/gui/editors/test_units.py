@@ -12,6 +12,7 @@ from ossp_engine import Clock, InputError, Job, Machine, Shop, read
 from ossp_engine.files.source import Source
 from ossp_engine.model.calendar_edits import set_first_clock
 from ossp_engine.model.edits import blank_shop
+from ossp_engine.replanning.catching_up import catch_up
 from ossp_gui.editors.cell_kinds import BEGINNING, FACTOR, NUMBER
 from ossp_gui.editors.clock import ClockDialog, NowDialog
 from ossp_gui.editors.stop_dialogs import HolidayDialog, OvertimeDialog, StopDialog
@@ -99,6 +100,13 @@ def test_the_next_export_is_read_in_the_unit_that_the_first_was_given(tmp_path, 
     (path := tmp_path / "orders.csv").write_text("Job,Machine,Time\nA,Saw,90\nB,Saw,30\n", encoding="utf-8")
     shop, _ = set_first_clock(read(path).shop, HOURS, so_far)
     assert shop.jobs[0].processing == Source(path).read_for(shop).shop.jobs[0].processing == (time,)
+
+
+def test_a_plan_in_minutes_is_not_fitted_to_a_shop_that_was_converted_to_hours(plan):
+    kept, converted = (set_first_clock(plan.shop, HOURS, so_far)[0] for so_far in ("hour", "minute"))
+    assert catch_up(plan, kept, {}).plan.start == plan.start
+    with pytest.raises(InputError, match="clock has changed"):
+        catch_up(plan, converted, {})
 
 
 def test_a_shop_of_hours_shows_whole_minutes_and_pasting_them_back_moves_nothing(planner):
