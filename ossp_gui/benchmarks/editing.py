@@ -1,4 +1,4 @@
-"""Times opening, editing, undoing, scrolling and pasting: `python -m ossp_gui.benchmarks.editing`."""
+"""Times opening, editing, undoing, scrolling, sorting and pasting: `python -m ossp_gui.benchmarks.editing`."""
 
 import tempfile
 from pathlib import Path
@@ -8,6 +8,7 @@ from ossp_engine import Job, Machine, Shop, solve, write
 from ossp_gui.benchmarks.timing import measure, print_heading, run_in_window
 from ossp_gui.editing import block_edits
 from ossp_gui.main_window import MainWindow
+from ossp_gui.widgets.arrangement import Filter
 
 _JOBS, _MACHINES = 500, 20
 
@@ -31,7 +32,7 @@ def _large_shop() -> Shop:
 def _measure_edits(window: MainWindow, suffix: str) -> None:
     grid = window.editors.grid
     grid.verticalScrollBar().setValue(0)
-    measure(f"Edit{suffix}", 50, lambda repeat: grid.enter("typing", {(3, 2): f"{repeat + 1}.5"}))
+    measure(f"Edit{suffix}", 50, lambda repeat: grid.enter("typing", {(grid.cells.order[3], 2): f"{repeat + 1}.5"}))
     measure(f"Undo{suffix}", 50, lambda repeat: window.document.undo_stack.undo())
     measure(f"Scroll{suffix}", 50, lambda repeat: grid.verticalScrollBar().setValue(40 * repeat + 40))
 
@@ -43,6 +44,11 @@ def _measure_all(window: MainWindow) -> None:
         write(path := Path(folder, "large.ossp"), shop)
         measure("Open", 1000, lambda repeat: window.files.open(path))
     _measure_edits(window, "")
+    due = grid.arrangement.key_of(_MACHINES + 1)
+    measure("Sort", 100, lambda repeat: grid.arrangement.sort(due, bool(repeat % 2)))
+    measure("Filter", 100, lambda repeat: grid.arrangement.filter(due, Filter(f"> {2_000 + repeat}")))
+    _measure_edits(window, ", sorted and filtered")
+    grid.arrangement.set([], {})
     grid.select_block((0, 1), (_JOBS - 1, _MACHINES))
     block_edits.copy(grid)
     measure("Paste the matrix", 1000, lambda repeat: block_edits.paste(grid), lambda: block_edits.clear(grid))

@@ -179,7 +179,7 @@ def test_operations_are_typed_and_added_under_a_filter(planner):
     planner.click_cell(2, 0)
     planner.press("Shift+Down")
     page.row_actions[2].trigger()
-    assert [len(job.operations) for job in planner.shop.jobs] == [2, 2, 3, 0, 2]
+    assert [len(job.operations or ()) for job in planner.shop.jobs] == [2, 2, 3, 0, 2]
 
 
 @pytest.mark.parametrize("seed", range(3))
