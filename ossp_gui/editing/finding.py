@@ -17,7 +17,7 @@ from ossp_gui.gantt.choice import Choice, choice_in
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.commands import Commands
 from ossp_gui.widgets.labels import ElidedLabel, label_for
-from ossp_gui.widgets.layouts import hbox
+from ossp_gui.widgets.layouts import for_font, hbox
 
 _FIELD_WIDTH = 280
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -41,7 +41,7 @@ class FindBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.field, self.count = QLineEdit(placeholderText="Job, customer or any other text"), ElidedLabel()
-        self.field.setFixedWidth(_FIELD_WIDTH)
+        self.field.setFixedWidth(for_font(_FIELD_WIDTH))
         self.previous, self.next, close = (QToolButton() for _ in range(3))
         for button, text, key in (
             (self.previous, "Previous", "Shift+F3"),

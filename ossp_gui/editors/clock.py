@@ -123,7 +123,7 @@ class ClockDialog(FormDialog):
             if times := _times_of(before):
                 was = f"{local_number(times[0])} {self._old.unit if self._old else self.unit_so_far.currentData()}s"
                 now = f"{local_number(_times_of(after)[0])} {clock.unit}s"
-                lines += [f"A time of {was} becomes {now}." if was != now else f"A time of {was} stays so."] * (
+                lines += [f"A time of {was} becomes {now}." if was != now else f"A time of {was} is kept."] * (
                     was != now or not self._old
                 )
                 break

@@ -95,6 +95,7 @@ class UpdatePreview(QDialog):
                 group = self._groups[kind] = QTreeWidgetItem(self.tree, [f"{kind.title()} ({len(own):,})"])
                 group.setSizeHint(0, QSize(0, self.fontMetrics().height() + _ROW_PADDING))  # all rows follow the first
                 group.setFlags(group.flags() | Qt.ItemFlag.ItemIsAutoTristate)
+                group.setFirstColumnSpanned(True)
                 font = group.font(0)
                 font.setBold(True)
                 group.setFont(0, font)

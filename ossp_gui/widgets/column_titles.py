@@ -27,7 +27,7 @@ from ossp_gui.widgets import theme
 from ossp_gui.widgets.arrangement import Arrangement, ColumnKey, Filter
 from ossp_gui.widgets.dialogs import button_box
 from ossp_gui.widgets.labels import ElidedLabel, paragraph
-from ossp_gui.widgets.layouts import NO_MARGINS, hbox, vbox
+from ossp_gui.widgets.layouts import NO_MARGINS, for_font, hbox, vbox
 
 FILTER_KEY = "Ctrl+Shift+L"
 BUTTON_WIDTH = 14
@@ -35,6 +35,7 @@ _ARROW = (-3, -1.5), (3, -1.5), (0, 2)
 _FUNNEL = (-5, -4), (5, -4), (1.2, 0.5), (1.2, 5), (-1.2, 3.5), (-1.2, 0.5)
 _RISING, _FALLING = ((-5, 5), (5, 5), (0, 0)), ((-5, 0), (5, 0), (0, 5))
 _MOST_CHOICES = 1000
+_SEARCH_WIDTH = 250
 _CHECKED, _UNCHECKED = Qt.CheckState.Checked, Qt.CheckState.Unchecked
 _CONTROL_OR_SHIFT = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
@@ -55,6 +56,7 @@ class FilterBox(QDialog):
         self.clear = self._button("&No filter", partial(arrangement.filter, column, Filter()))
         self.clear.setEnabled(column in arrangement.filters)
         self.search = QLineEdit(self._filter.search, placeholderText="Search, or a limit such as > 30")
+        self.search.setMinimumWidth(for_font(_SEARCH_WIDTH))
         self.search.setAccessibleName("Search")
         self.search.setToolTip("A part of the text, or a limit such as > 30 or <= 2027-01-08")
         self.all, self.values, self._note = QCheckBox("&All"), QListWidget(), paragraph()
