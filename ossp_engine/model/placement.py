@@ -270,7 +270,7 @@ class Timetable:
         self, task: int, ready: int, machine: int, latest: int = FOREVER - 1, waives: Waiver | None = None
     ) -> Slot | None:
         """The first valid slot of an unplaced task that starts from `ready` to `latest`, moving nothing else."""
-        ready = max(ready, self.soonest(task))
+        ready, latest = max(ready, self.soonest(task)), min(latest, FOREVER - 1)  # FOREVER is never a start
         while ready <= latest and (slot := self.earliest(task, ready, machine)).start <= latest:
             found = self.obstacles(slot)
             if found and waives:

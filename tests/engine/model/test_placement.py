@@ -8,7 +8,7 @@ import pytest
 from ossp_engine import Actual, InputError, Job, Machine, Operation, Pin, Plan, Shop, check
 from ossp_engine.model.changeovers import changeovers_in
 from ossp_engine.model.edits import with_pins, without_tasks
-from ossp_engine.model.placement import Timetable
+from ossp_engine.model.placement import FOREVER, Timetable
 from ossp_engine.model.tasks import pins_of, tasks_of
 from ossp_engine.model.validation import require_valid
 from ossp_engine.replanning.fitting import fit
@@ -145,3 +145,10 @@ def test_a_fault_in_a_routing_is_named_with_its_place(shop, message):
         require_valid(shop)
     (line,) = str(refusal.value).splitlines()
     assert message in line
+
+
+def test_a_task_that_cannot_precede_its_next_step_has_no_fit_even_without_a_deadline():
+    steps = [Operation({"Saw": 5}, step=1), Operation({"Saw": 5}, step=2)]
+    table = Timetable(Shop([Machine("Saw")], [Job("A", operations=steps)]))
+    table.put(table.slot(1, 0, 0))
+    assert table.first_fit(0, 0, 0, FOREVER) is None
