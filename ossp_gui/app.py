@@ -12,7 +12,7 @@ from ossp_gui.system.display import require_display
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="ossp-gui", description="Open the OSSP Planner window.")
-    parser.add_argument("file", nargs="?", type=Path, help="the shop to open; without one, an example is shown")
+    parser.add_argument("file", nargs="?", type=Path, help="the shop to open; without one, the last file or an example")
     file = parser.parse_args(argv).file
     require_display()
     has_crashed = error_log.watch_for_crashes()

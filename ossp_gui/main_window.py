@@ -84,7 +84,7 @@ class MainWindow(QMainWindow):
 
     def start(self, file: Path | None) -> None:
         if file is None:
-            self.files.open_first_example()
+            self.recent_files.open_last()
         else:
             self.files.open(file)
         self.recovery.offer()
@@ -143,7 +143,7 @@ class MainWindow(QMainWindow):
         self.promising = Promising(self, commands, document, self.plan_editing, options)
         self.updating = Updating(self, commands, document, solver, notices, files)
         self.overtime = Overtime(self, commands, document, solver, notices, editors, self.plan_editing, self.solving)
-        self.recent_files = RecentFiles(commands, files)
+        self.recent_files = RecentFiles(self, commands, document, notices, files)
         self.dropping = Dropping(self, notices, files)
         self.recovery = Recovery(self, commands, document, notices, self.autosave, files.may_discard)
         self.exporting = Exporting(self, commands, document, solver, notices, results, files, options)
@@ -156,7 +156,7 @@ class MainWindow(QMainWindow):
         self.navigation = Navigation(commands, editors, results, options.method_box)
         results.plan.add_commands(commands, lambda: results.has_plan)
         results.plan.reported.connect(notices.say)
-        self.runs = Runs(self, commands, document, solver, results)
+        self.runs = Runs(self, commands, document, solver, notices)
         self.comparing = Comparing(self, commands, document)
         self.studies = Studies(self, commands, document, notices, files, options)
         self.help = Help(self, commands)
@@ -182,23 +182,21 @@ class MainWindow(QMainWindow):
     def _restore_layout(self) -> bool:
         """Whether the window has a place again. Qt moves one that was on a screen that is gone."""
         self.solving.options.recall_choices()
-        for key, splitter in self._splitters().items():
-            sizes = recall(key, list[int]())
-            if len(sizes) == splitter.count() and all(type(size) is int and 0 < size < _LARGEST_PANE for size in sizes):
-                splitter.setSizes(sizes)
+        self.results.splitter.recall_choices()
+        sizes = recall("widths", list[int]())
+        if len(sizes) == self.splitter.count() and all(
+            type(size) is int and 0 < size < _LARGEST_PANE for size in sizes
+        ):
+            self.splitter.setSizes(sizes)
         return self.restoreGeometry(QByteArray.fromBase64(recall("geometry", "").encode("ascii", "ignore")))
 
     def _remember_layout(self) -> None:
         remember(
             geometry=bytes(self.saveGeometry().toBase64().data()).decode("ascii"),
             **self.solving.options.choices(),
-            # Charts that were never shown have no size to remember.
-            **{key: splitter.sizes() for key, splitter in self._splitters().items() if splitter.isVisible()},
+            **self.results.splitter.choices(),
+            **({"widths": self.splitter.sizes()} if self.splitter.isVisible() else {}),
         )
-
-    def _splitters(self) -> dict[str, QSplitter]:
-        """The row of small charts is left out, as it shares out its width by itself."""
-        return {"widths": self.splitter, "heights": self.results.splitter}
 
     def _lay_out(self) -> None:
         self.toolbar.setObjectName("toolbar")

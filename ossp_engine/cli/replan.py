@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from math import isfinite
 
-from ossp_engine import InputError, Project, Shop, solving
+from ossp_engine import InputError, Shop, solving
 from ossp_engine.cli import console
 from ossp_engine.cli.flags import add_output_options, flag_value, flag_values, read_project, write_output
 from ossp_engine.cli.summary import describe_run
@@ -14,7 +14,7 @@ from ossp_engine.model.clock import format_moment
 from ossp_engine.model.limits import MAX_TIME
 from ossp_engine.model.plan import lateness
 from ossp_engine.model.problems import summarise
-from ossp_engine.model.run import issued_run
+from ossp_engine.model.run import Reason, issued_run, with_run
 from ossp_engine.model.units import format_number, round_number
 from ossp_engine.replanning.calm import FREEZE, TOLERANCE, Replan, replan
 from ossp_engine.replanning.catching_up import catch_up
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> int:
             )
         console.tell_notices(notice for notice in result.run.notices if notice not in project.notices)
         try:
-            write_output(arguments, Project(fitted.shop, (*project.runs, result.run)))
+            write_output(arguments, with_run(replace(project, shop=fitted.shop), result.run, Reason.REPLAN))
         finally:
             console.show("\n".join([describe_run(result.run), *_late_lines(result)]))
     return 0

@@ -19,6 +19,7 @@ from ossp_engine.cli.flags import (
 )
 from ossp_engine.cli.summary import describe_run
 from ossp_engine.files.formats import WRITERS, naming, require_writable
+from ossp_engine.model.run import Reason, stamped
 from ossp_engine.solvers.registry import SOLVERS
 
 SUMMARY = "Plan a shop. Ctrl+C stops the search and keeps the best plans found."
@@ -67,7 +68,7 @@ def run(arguments: Namespace) -> int:
         console.tell_notices(notice for notice in solved.notices if notice not in project.notices)
         try:
             if arguments.output is not None:
-                _save(arguments, solved)
+                _save(arguments, stamped(solved, 1, Reason.SOLVE))
         finally:
             console.show(describe_run(solved))
     return 0

@@ -69,7 +69,7 @@ def _front(run: Run) -> Iterator[str]:
         figures = [format_number(plan.makespan), format_number(plan.tardiness, _DECIMALS), str(len(_late_jobs(plan)))]
         finish = [format_moment(plan.makespan, clock)] if clock else []
         rows.append([f"{number}{' *' if plan is balanced else ''}", *figures, *finish])
-    yield f"Trade-off front, {counted(len(run.plans), 'plan')} (* the most balanced, described below):"
+    yield f"Trade-off front, {counted(len(run.plans), 'plan')} (* the best at equal weights, described below):"
     yield from table(rows)
 
 

@@ -1,8 +1,9 @@
 """`ossp update`."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
-from ossp_engine import InputError, Project
+from ossp_engine import InputError
 from ossp_engine.cli import console
 from ossp_engine.cli.flags import add_output_options, add_reading_options, read_project, reading_options, write_output
 from ossp_engine.files.formats import naming, require_writable
@@ -38,7 +39,7 @@ def run(arguments: Namespace) -> int:
             raise InputError(" ".join([*update.doubts, "Nothing was written. Give --yes to go on."]))
         if update.errors:
             raise InputError("\n".join(["Nothing was written, as the shop could not be planned:", *update.errors]))
-    write_output(arguments, Project(update.shop, project.runs))
+    write_output(arguments, replace(project, shop=update.shop))
     console.tell_notices(update.doubts)
     console.show("\n".join(_lines(update)))
     return 0

@@ -116,8 +116,8 @@ def _plans_left_out(project: Project) -> Iterator[str]:
         yield f"Only the last of {len(project.runs):,} runs is written; a shop file (.ossp) keeps them all."
     for run in project.runs[-1:]:
         if len(run.plans) > 1:
-            which = "balanced" if run.chosen is None else "chosen"
-            yield f"Of the run's {len(run.plans):,} plans, only the {which} one is written with its operations."
+            which = "best one at equal weights" if run.chosen is None else "chosen one"
+            yield f"Of the run's {len(run.plans):,} plans, only the {which} is written with its operations."
         if run.shop != project.shop:
             yield _OUT_OF_DATE
 

@@ -66,12 +66,27 @@ def _fits(name: str, value: Any) -> bool:
     if not value or not isinstance(value, list if name == "imported" else dict):
         return False
     if name == "issued" and isinstance(value, dict):
-        try:
-            return type(value["number"]) is int and not datetime.fromisoformat(value["date"]).tzinfo
-        except (KeyError, TypeError, ValueError):
-            return False
+        return type(value.get("number")) is int and _is_date(value.get("date"))
+    if name == "made" and isinstance(value, dict):
+        return (
+            is_run_number(value.get("number"))
+            and value.keys() <= {"number", "date", "reason"}
+            and ("date" not in value or _is_date(value["date"]))
+            and isinstance(value.get("reason", ""), str)
+        )
     items = value.values() if isinstance(value, dict) else value
     return "headings" in value if name == "reading" else all(item and isinstance(item, str) for item in items)
+
+
+def is_run_number(value: Any) -> bool:
+    return type(value) is int and 0 < value < 10**9
+
+
+def _is_date(value: Any) -> bool:
+    try:
+        return not datetime.fromisoformat(value).tzinfo
+    except (TypeError, ValueError):
+        return False
 
 
 def with_extra(values: dict[str, Any], extra: Mapping[str, Any], keys: Keys, version: int) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ossp_engine.files.acceptance import InvalidShopError, accept
 from ossp_engine.files.json_objects import JsonObject, UnknownKeys, parse_json, require_moderate_size, shown
-from ossp_engine.files.kept_keys import OWN, take_own, with_own, without_nulls
+from ossp_engine.files.kept_keys import OWN, is_run_number, take_own, with_own, without_nulls
 from ossp_engine.files.options import ReadOptions
 from ossp_engine.files.shop_json import Routing, read_shop, shop_object, upgrade_from_version_1, version_needed
 from ossp_engine.files.text import decode
@@ -18,7 +18,7 @@ from ossp_engine.model.freezing import plain_number
 from ossp_engine.model.limits import MAX_HORIZON
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.problems import InputError, summarise
-from ossp_engine.model.run import Issue, Member, Project, Run, Sample
+from ossp_engine.model.run import Issue, Member, Project, Run, Sample, Stamp, number_of
 from ossp_engine.model.shop import Job, Row, Shop
 from ossp_engine.model.tasks import operation_name
 from ossp_engine.model.validation import find_problems
@@ -33,6 +33,7 @@ UPGRADES: dict[int, Callable[[JsonObject], None]] = {1: upgrade_from_version_1}
 _CELLS_CHECKED_ON_OPENING = 20_000
 _SPREAD_OBJECTS = ("runs", "shop")
 _SPREAD_LISTS = ("machines", "jobs", "shifts", "transfer", "runs", "plans")
+_LAST_RUN = "last_run"
 _RUN_KEYS = (
     *("solver", "weight", "seed", "status", "bound", "seconds", "plans", "shop"),
     *("name", "chosen", "settings", "facts", "trace", "population"),
@@ -43,13 +44,14 @@ def read_shop_file(data: bytes, options: ReadOptions) -> Project:
     options.refuse_for("A shop file")
     entry, version = _document(parse_json(decode(data)))
     entry.is_draft = entry.get("draft", bool, False)
+    last_run = _take_last_run(entry.values)
     shop = _upgraded_shop(entry, version)
     try:
         project, is_valid = accept(shop, is_draft=entry.is_draft)
     except InvalidShopError as error:
-        error.project = _with_runs(error.project, entry, version, is_valid=False)
+        error.project = _with_runs(replace(error.project, last_run=last_run), entry, version, is_valid=False)
         raise
-    return _with_runs(project, entry, version, is_valid)
+    return _with_runs(replace(project, last_run=last_run), entry, version, is_valid)
 
 
 def shop_file_bytes(project: Project) -> bytes:
@@ -58,6 +60,8 @@ def shop_file_bytes(project: Project) -> bytes:
     if any(problem.is_error for problem in find_problems(project.shop)):
         document["draft"] = True
     document |= shop_object(project.shop, version)
+    if project.last_run > max(map(number_of, project.runs), default=0) and isinstance(document.get(OWN, {}), dict):
+        document[OWN] = {_LAST_RUN: project.last_run} | document.get(OWN, {})
     if project.runs:
         document["runs"] = [
             _run_object(run) | ({} if run.shop == project.shop else {"shop": shop_object(run.shop, version)})
@@ -83,6 +87,16 @@ def _document(values: Any) -> tuple[JsonObject, int]:
     if entry.require("version", int) not in (known := [*UPGRADES, VERSION]):
         entry.refuse(f'"version" must be {" or ".join(map(str, known))}, not {shown(version)}')
     return entry, int(version)
+
+
+def _take_last_run(document: dict[str, Any]) -> int:
+    """It belongs to the file, so it must not travel with the shop into later runs."""
+    own = document.get(OWN)
+    if not (isinstance(own, dict) and is_run_number(own.get(_LAST_RUN))):
+        return 0
+    if len(own) == 1:
+        del document[OWN]
+    return own.pop(_LAST_RUN)
 
 
 def _upgraded_shop(entry: JsonObject, version: int) -> Shop:
@@ -131,7 +145,7 @@ def _read_run(entry: JsonObject, shop: Shop, version: int) -> Run:
     """The run as written: whether its plans keep the rules is the checker's business."""
     kept = (OWN,) if isinstance(entry.values.get(OWN), dict) else ()
     others = entry.other_keys(_RUN_KEYS, unreported=kept)
-    own = take_own({key: others[key] for key in kept}, "issued")
+    own = take_own({key: others[key] for key in kept}, "issued", "made")
     plans = tuple(
         _plan(entry.child(item, f"{entry.place}, plan {number}"), shop, version)
         for number, item in enumerate(entry.require("plans", list), 1)
@@ -162,7 +176,12 @@ def _read_run(entry: JsonObject, shop: Shop, version: int) -> Run:
         is_from_file=True,
         extra=own["extra"],
         issue=Issue(issue["number"], datetime.fromisoformat(issue["date"])) if (issue := own.get("issued")) else None,
+        stamp=_stamp(own["made"]) if "made" in own else None,
     )
+
+
+def _stamp(made: dict[str, Any]) -> Stamp:
+    return Stamp(made["number"], datetime.fromisoformat(made["date"]) if "date" in made else None, made.get("reason"))
 
 
 def _plan(entry: JsonObject, shop: Shop, version: int) -> Plan:
@@ -237,6 +256,8 @@ def _rows(entry: JsonObject, key: str, columns: tuple[str, ...], required: int) 
 
 def _run_object(run: Run) -> dict[str, Any]:
     issue = run.issue and {"number": run.issue.number, "date": run.issue.date.isoformat(timespec="minutes")}
+    number, date, reason = run.stamp or (None, None, None)
+    made = without_nulls(number=number, date=date and date.isoformat(timespec="minutes"), reason=reason)
     return {
         "solver": run.solver,
         "weight": run.weight,
@@ -252,7 +273,7 @@ def _run_object(run: Run) -> dict[str, Any]:
             plans=list(map(_plan_object, run.plans)),
             trace=run.trace or None,
             population=run.population or None,
-            ossp=with_own(run.extra, issued=issue).get(OWN),
+            ossp=with_own(run.extra, issued=issue, made=made).get(OWN),
         ),
     }
 

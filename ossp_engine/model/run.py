@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import datetime
+from enum import StrEnum
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from ossp_engine.model.plan import Plan
 from ossp_engine.model.shop import Shop
 
 EQUAL_WEIGHT = 0.5
-BY_HAND = "by hand"  # the `solver` of a run that the planner has edited
+# The `solver` of a run that no search made: the planner edited its plan, or that was fitted to a change of the shop.
+BY_HAND, FITTED = "by hand", "fitted"
 
 
 class Sample(NamedTuple):
@@ -42,6 +44,24 @@ class Issue(NamedTuple):
     date: datetime
 
 
+class Reason(StrEnum):
+    """Why a run was made."""
+
+    SOLVE = "solve"
+    REPLAN = "replan"
+    EDIT = "edit"
+    PROGRESS = "progress"
+    FIT = "fit"
+
+
+class Stamp(NamedTuple):
+    """A run's lasting number in its file, and when and why it was made, if that was recorded."""
+
+    number: int
+    date: datetime | None = None
+    reason: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """One solve. With a `weight` it holds one plan; without, a front by rising makespan.
@@ -51,6 +71,7 @@ class Run:
     While a solver works, snapshots of its run so far are reported; their `plans` may still be empty.
     If it `is_from_file`, status and bound are the file's word: its shop may have been edited there since.
     `extra` holds what the file has under the run's key `ossp`. With an `issue`, its chosen plan went to the floor.
+    It gets a `stamp` when the window or a command adds it to a file.
     """
 
     solver: str
@@ -70,6 +91,7 @@ class Run:
     is_from_file: bool = field(default=False, compare=False, repr=False)
     extra: Mapping[str, object] = field(default_factory=dict, compare=False, repr=False)
     issue: Issue | None = None
+    stamp: Stamp | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         set_fields(self, plans=frozen_items("a run's plans", self.plans, Plan))
@@ -81,7 +103,7 @@ class Run:
 
     @property
     def plan(self) -> Plan:
-        """The chosen plan; until one is chosen, the one that best balances the two goals."""
+        """The chosen plan; until one is chosen, the best at equal weights."""
         return self.plans[balanced_index(self.plans) if self.chosen is None else self.chosen]
 
 
@@ -97,12 +119,16 @@ class Progress:
 
 @dataclass(frozen=True)
 class Project:
-    """The content of a shop file. `notices` say what was skipped, rounded or assumed in reading it."""
+    """The content of a shop file. `notices` say what was skipped, rounded or assumed in reading it.
+
+    `last_run` is the highest number that a run has had, so that the number of a deleted run is not given out again.
+    """
 
     shop: Shop
     runs: tuple[Run, ...] = ()
     _: KW_ONLY
     notices: tuple[str, ...] = field(default=(), compare=False)
+    last_run: int = field(default=0, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require_kind("A project's shop", self.shop, Shop)
@@ -110,16 +136,36 @@ class Project:
 
 
 def balanced_index(plans: Sequence[Plan]) -> int:
-    """The plan nearest the ideal point, once both goals are scaled to the front's extent."""
-    makespans, lates = [plan.makespan for plan in plans], [plan.tardiness for plan in plans]
-    shortest, least = min(makespans), min(lates)
-    width, height = max(makespans) - shortest or 1, max(lates) - least or 1
+    """The best plan at equal weights; of two that score alike, the less late."""
+    return min(range(len(plans)), key=lambda at: (plans[at].objective(EQUAL_WEIGHT), plans[at].tardiness))
 
-    def distance(index: int) -> tuple[float, float]:
-        x, y = (makespans[index] - shortest) / width, (lates[index] - least) / height
-        return x * x + y * y, makespans[index] + lates[index]
 
-    return min(range(len(plans)), key=distance)
+def number_of(run: Run) -> int:
+    """0 for a run that is in no file yet."""
+    return run.stamp.number if run.stamp else 0
+
+
+def stamped(run: Run, number: int, reason: str | None) -> Run:
+    """The run as made just now."""
+    return replace(run, stamp=Stamp(number, datetime.now().replace(second=0, microsecond=0), reason))
+
+
+def numbered(project: Project) -> Project:
+    """With a number of its own for each run. Those without one, or with another run's, get the next ones in turn."""
+    last, runs = max([project.last_run, *map(number_of, project.runs)]), dict[int, Run]()
+    for run in project.runs:
+        if not run.stamp or run.stamp.number in runs:
+            last += 1
+            run = replace(run, stamp=run.stamp._replace(number=last) if run.stamp else Stamp(last))
+        runs[number_of(run)] = run
+    return replace(project, runs=tuple(runs.values()), last_run=last)
+
+
+def with_run(project: Project, run: Run, reason: Reason) -> Project:
+    """The project with a new last run."""
+    project = numbered(project)
+    number = project.last_run + 1
+    return replace(project, runs=(*project.runs, stamped(run, number, reason)), last_run=number)
 
 
 def issue_title(issue: Issue) -> str:

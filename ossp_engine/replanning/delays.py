@@ -1,14 +1,11 @@
-"""Where a job's time goes, what holds it up, and how the machines are used. All times are in ticks."""
+"""Where a job's time goes, and what holds it up. All times are in ticks."""
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
-from ossp_engine.model.changeovers import changeovers_in
 from ossp_engine.model.placement import Cause, Timetable
 from ossp_engine.model.plan import Plan, Slot
 from ossp_engine.model.shop import Shop
@@ -32,36 +29,11 @@ class Link(NamedTuple):
     after: Slot | None = None
 
 
-class MachineUse(NamedTuple):
-    busy: int
-    idle: int
-    stopped: int
-    changeover: int
-
-
 class Delays:
     """Answers questions about one plan."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self._table = plan, Timetable.of(plan)
-
-    @cached_property
-    def machine_use(self) -> list[MachineUse]:
-        """Each machine's time from 0 to the end of the plan."""
-        end, uses = to_ticks(self.plan.makespan), []
-        table = self._table
-        changeovers = Counter[int]()
-        for changeover in changeovers_in(self.plan):
-            changeovers[changeover.machine] += changeover.work
-        for machine, (calendar, queue) in enumerate(zip(table.calendars, table.queues, strict=True)):
-            facts = (slot for slot in table.slots.values() if slot.machine == machine and table.tasks[slot.task].actual)
-            history = (
-                merge_spans((max(0, slot.start), min(end, slot.end)) for slot in facts) if table.job_history else ()
-            )
-            busy = sum(map(self._work, queue)) + sum(calendar.worked(*span) for span in history)
-            working = calendar.worked(0, end)
-            uses.append(MachineUse(busy, working - busy - changeovers[machine], end - working, changeovers[machine]))
-        return uses
 
     def split(self, job: int) -> dict[Cause, int]:
         """The time from 0 to the job's finish, by cause. Causes that take no time are left out."""

@@ -145,15 +145,26 @@ class JobResults(ListModel):
         return text.replace(",", "").replace(".", QLocale().decimalPoint())
 
 
+class _LateJobs(JobResults):
+    """The latest first, with only the columns that bear on being late."""
+
+    def show_timeline(self, timeline: Timeline) -> None:
+        name, finish, due, late_by, *others = _columns(timeline)
+        texts = [column for column in others if column.is_job_text or column.title == "Weight"]
+        self.timeline, self._columns = timeline, [name, late_by, due, finish, *texts]
+        late = np.argsort(-timeline.late_by, kind="stable")[: np.count_nonzero(timeline.late_by)]
+        self.show_items([column.title for column in self._columns], late.tolist())
+
+
 class JobTable(ListTable):
     """`picked` gives a job of the plan's shop. The table does no work while it is hidden."""
 
     picked = Signal(int)
     why_asked = Signal()
 
-    def __init__(self) -> None:
-        self.results = JobResults()
-        super().__init__(self.results, "Results by job", 6)
+    def __init__(self, *, only_late: bool = False) -> None:
+        self.results = _LateJobs() if only_late else JobResults()
+        super().__init__(self.results, "Late jobs" if only_late else "Results by job", 6)
         self._timeline: Timeline | None = None
         self._job: int | None = None
         self._is_following = False

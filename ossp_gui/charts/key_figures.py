@@ -1,17 +1,19 @@
 """The figures that a planner asks for first, and what stands in for the results until there is a plan."""
 
-from math import ceil
+from functools import partial
+from operator import is_
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt, QTimer
+from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from ossp_engine.model.clock import format_moment
-from ossp_engine.model.run import BY_HAND, EQUAL_WEIGHT, Run, gap, issue_title
+from ossp_engine.model.plan import Plan
+from ossp_engine.model.run import Run, issue_title
 from ossp_engine.model.units import format_number
-from ossp_engine.replanning.calm import REPLAN
-from ossp_engine.solvers.registry import SOLVERS
+from ossp_gui.charts.run_wording import method_label, plan_tip, quality, reason_label, score_formula, trade
+from ossp_gui.document.document import is_searched
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.wording import duration
 from ossp_gui.widgets import theme
@@ -21,6 +23,7 @@ from ossp_gui.widgets.layouts import hbox
 from ossp_gui.widgets.theme import ChartColours, scaled_font
 
 OUT_OF_DATE = "Out of date: the shop has changed. Replan (Ctrl+R) or solve again (F5)."
+_FRONT = ["No plan found is both sooner done and less late than one of these.", "Together they are the (Pareto) front."]
 _ROOMY_WIDTH = 700
 _WIDTH_FOR_FIVE = 960
 _Policy = QSizePolicy.Policy
@@ -36,7 +39,7 @@ class KeyFigures(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.values = [ElidedLabel() for _ in range(5)]
-        self.finish, self.tardiness, self.late, self.changeovers, self.quality = self.values
+        self.finish, self.late, self.tardiness, self.changeovers, self.quality = self.values
         self.captions = [ElidedLabel() for _ in self.values]
         self.status = ElidedLabel()
         self._grid = QGridLayout(self)
@@ -46,10 +49,7 @@ class KeyFigures(QWidget):
             caption.setFont(scaled_font(self.font()))
         self.status.setSizePolicy(_Policy.Ignored, _Policy.Preferred)
         self.status.setContentsMargins(0, 3, 0, 0)
-        self.why_button = QToolButton()
-        self.why_button.setText("Why is it late?")
-        self.why_button.setToolTip("What holds a job up (F7)")
-        self._last_row = hbox((self.status, 1), self.why_button, spacing=4)
+        self._last_row = hbox((self.status, 1), spacing=4)
         self._show_changeovers(False)
 
     def offer(self, action: QAction) -> QToolButton:
@@ -71,14 +71,14 @@ class KeyFigures(QWidget):
         if timeline.figures.has_changeovers == self.changeovers.isHidden():
             self._show_changeovers(timeline.figures.has_changeovers)
         last = "job is done, with its wait," if timeline.wait.any() else "operation ends"
-        bound = [] if run.bound is None else [f"No plan can score below {format_number(run.bound)}."]
-        captions = "Finish time (makespan)", "Tardiness", "Late jobs", "Changeover time", sequel
+        bound = [] if run.bound is None else [f"No plan can score below {format_number(run.bound)} (the bound)."]
+        captions = "All done by", "Late jobs", "Total lateness", "Changeover time", sequel
         explanations = (
-            [f"The last {last} {duration(plan.makespan, shop)} after the start."],
-            ["How late the jobs are, added up. A job with a weight counts that many times."],
+            [f"The last {last} {duration(plan.makespan, shop)} after the start: that is the makespan."],
             ["Jobs that finish after their due date."],
+            ["How late the jobs are, added up: the total tardiness.", "A job with a weight counts that many times."],
             [f"The working time that the machines spend on changeovers. This plan has {len(changeovers):,}."],
-            [score_formula(run), *bound] if run.weight is not None else ["Pick another in the trade-off chart."],
+            [score_formula(run), *bound] if run.weight is not None else _FRONT,
         )
         for value, caption, text, lines in zip(self.values, self.captions, captions, explanations, strict=True):
             caption.say(text, muted)
@@ -90,13 +90,13 @@ class KeyFigures(QWidget):
         if is_out_of_date:
             self.status.say(f"Out of date · {stage}" if stage else OUT_OF_DATE, theme.warning_colour())
             return
-        method = method_label(run)
+        method = method_label(run) or reason_label(run)
         effort = [method, f"{format_number(run.seconds, 1 if run.seconds >= 1 else 3)} s"]
         parts = [
             stage,
             issue_title(run.issue) if run.issue else "",
             run.name,
-            *(["Edited by hand"] if run.solver == BY_HAND else effort),
+            *(effort if is_searched(run) else [method]),
         ]
         if run.weight is not None:
             parts.append(f"score {format_number(run.plan.objective(run.weight))} at weight {run.weight:g}")
@@ -133,31 +133,36 @@ class KeyFigures(QWidget):
             value.setFont(scaled_font(self.font(), size, bold=True))
 
 
-def method_label(run: Run) -> str:
-    return SOLVERS[run.solver].label if run.solver in SOLVERS else "Replan" if run.solver == REPLAN else run.solver
+class Neighbours(QWidget):
+    """Two buttons that say what the plans on either side of the one on view trade, and lead to them."""
 
+    picked = Signal(int)
 
-def quality(run: Run, index: int) -> tuple[str, str]:
-    """How good the plan is known to be: a headline, and the words that go on from it."""
-    if run.solver == BY_HAND:
-        return "Edited by hand", "a better plan may exist"
-    is_proven = run.status == "optimal"
-    if run.weight is None and len(run.plans) > 1:
-        return f"Plan {index + 1} of {len(run.plans)}", "proven best trade-offs" if is_proven else "trade-offs found"
-    if run.solver == REPLAN and not is_proven:
-        return "Replanned", "a better plan may exist"
-    if is_proven:
-        return "Proven best", "no better plan exists"
-    share = gap(run)
-    if share is None or share > 0.999:
-        return "Best found", "a better plan may exist"
-    # Rounded up, so that "at most" stays true.
-    return f"At most {format_number(ceil(round(share * 1000, 9)) / 10)}%", "from the best possible"
+    def __init__(self) -> None:
+        super().__init__()
+        self._index, self._drawn = 0, tuple[Plan | None, ...]()
+        self.sooner, self.longer = QToolButton(), QToolButton()
+        for button, step in (self.sooner, -1), (self.longer, 1):
+            button.setSizePolicy(_Policy.Maximum, _Policy.Fixed)
+            button.setMinimumWidth(40)
+            button.clicked.connect(partial(self._step, step))
+        hbox(self.sooner, self.longer, on=self, margins=(6, 0, 6, 0), spacing=4).addStretch()
 
+    def show_run(self, run: Run, timeline: Timeline) -> None:
+        self.setVisible(len(run.plans) > 1)
+        self._index = at = run.chosen or 0
+        plans = tuple(run.plans[place] if 0 <= place < len(run.plans) else None for place in (at - 1, at + 1, at))
+        if self._drawn and all(map(is_, plans, self._drawn)):
+            return
+        self._drawn = plans
+        for button, plan, text in zip((self.sooner, self.longer), plans, ("◀ {}", "{} ▶"), strict=False):
+            button.setVisible(plan is not None)
+            if plan:
+                button.setText(text.format(words := trade(timeline, plan)))
+                button.setToolTip(plan_tip(words, plan.makespan, plan.tardiness, plan.shop, "Click to see this plan."))
 
-def score_formula(run: Run) -> str:
-    weight = EQUAL_WEIGHT if run.weight is None else run.weight
-    return f"Score = {format_number(weight)} × finish time + {format_number(1 - weight)} × tardiness"
+    def _step(self, step: int) -> None:
+        self.picked.emit(self._index + step)
 
 
 class _Logo(QWidget):

@@ -1,4 +1,4 @@
-"""The results side of the window: key figures, the plan and the charts of the search."""
+"""The results side of the window: key figures, the plan, and the details under it."""
 
 import os
 import time
@@ -6,19 +6,20 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
-from PySide6.QtWidgets import QSplitter, QStackedLayout, QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtWidgets import QStackedLayout, QWidget
 
 from ossp_engine import Progress
-from ossp_engine.model.run import BY_HAND, Run, balanced_index
+from ossp_engine.model.run import Run, balanced_index
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.texts import is_same_in_full, with_texts_of
-from ossp_gui.charts.key_figures import EmptyState, KeyFigures
+from ossp_gui.charts.details import Details
+from ossp_gui.charts.key_figures import EmptyState, KeyFigures, Neighbours
 from ossp_gui.charts.plan_card import PlanCard
+from ossp_gui.charts.results_layout import ResultsLayout
 from ossp_gui.charts.run_plots import TradeOffPlot, nearest_index
 from ossp_gui.charts.search_plots import Dispersion, FitnessPlot
-from ossp_gui.charts.why_panel import WhyPanel
-from ossp_gui.document.document import Document, Selection
+from ossp_gui.document.document import Document, Selection, is_searched
 from ossp_gui.document.solve_control import SolveControl
 from ossp_gui.gantt.choice import Choice, choice_in
 from ossp_gui.gantt.timeline import Timeline
@@ -26,24 +27,28 @@ from ossp_gui.widgets.card import Card, plots_picture, save_picture
 from ossp_gui.widgets.layouts import vbox
 
 _SHARE_OF_A_CORE = 0.08
-_LONGEST_WAIT = 3.0
+_FIRST_WAIT, _LONGEST_WAIT = 0.6, 3.0
 _RETRY_MILLISECONDS = 100
 _STAGGER_MILLISECONDS = 30
-_WIDTH_FOR_FOUR_PLOTS = 720
 
 
 class RedrawThrottle:
     """Keeps live drawing from slowing the search. It counts all of this thread's processor time, painting included."""
 
     def __init__(self) -> None:
+        self.begin()
+
+    def begin(self) -> None:
+        self._began = time.monotonic()
         self.mark_drawing()
 
     def mark_drawing(self) -> None:
         self._moment, self._used = time.monotonic(), time.thread_time()
 
     def is_due(self) -> bool:
-        cost = time.thread_time() - self._used
-        return time.monotonic() - self._moment >= min(_LONGEST_WAIT, cost / _SHARE_OF_A_CORE)
+        """Early in a search the wait is short: most happens then, and the first drawing costs far more than others."""
+        cost, longest = time.thread_time() - self._used, min(_LONGEST_WAIT, _FIRST_WAIT + self._moment - self._began)
+        return time.monotonic() - self._moment >= min(longest, cost / _SHARE_OF_A_CORE)
 
 
 class ResultsPanel(QWidget):
@@ -63,9 +68,6 @@ class ResultsPanel(QWidget):
         self._live_pick: Run | None = None
         self._timeline: Timeline | None = None
         self.is_out_of_date = False
-        self._has_room: bool | None = None
-        self._lower = QSplitter(childrenCollapsible=False, handleWidth=5)
-        self._below = QStackedWidget()  # the small charts, or the explanation
         self._throttle = RedrawThrottle()
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MILLISECONDS)
         self._retry.timeout.connect(self._draw_if_due)
@@ -76,17 +78,18 @@ class ResultsPanel(QWidget):
         self.empty, self.figures, self.plan = EmptyState(), KeyFigures(), PlanCard()
         self.trade_off, self.fitness, self.dispersion = TradeOffPlot(), FitnessPlot(), Dispersion()
         self.cards: dict[str, Card] = {card.title: card for card in (self.plan, *self._small_cards())}
-        self.why = WhyPanel()
+        self.neighbours, self.details = Neighbours(), Details(self.cards["Fitness"], self.cards["Dispersion"])
+        self.splitter = ResultsLayout(self.cards, self.details)
         self._lay_out()
-        self.trade_off.picked.connect(self._choose)
+        for picker in self.trade_off, self.neighbours:
+            picker.picked.connect(self._choose)
         self.plan.gantt.picked.connect(self._select)
-        self.plan.table.picked.connect(lambda job: self._select(Choice(job)))
-        self.plan.table.why_asked.connect(self.explain_job)
-        self.figures.why_button.clicked.connect(self.explain_job)
-        self.why.close_button.clicked.connect(self._show_charts)
-        self.why.currentChanged.connect(self._show_plan)
-        self.why.job.pointed.connect(self._point_at)
-        self.why.job.followed.connect(self._select)
+        for table in self.plan.table, self.details.late_jobs:
+            table.picked.connect(lambda job: self._select(Choice(job)))
+            table.why_asked.connect(self.explain_job)
+        self.details.currentChanged.connect(self._show_details)
+        self.details.job.pointed.connect(self._point_at)
+        self.details.job.followed.connect(self._select)
         selection.changed.connect(self._follow_selection)
 
     @property
@@ -154,10 +157,12 @@ class ResultsPanel(QWidget):
         if not live:
             self._stage = ""
         elif not was_live:
+            self._throttle.begin()
             self._live_pick = None
         if not was_live:
             self._forget_zoom(run, live)
         self._draw(run)
+        self.details.follow_search(live)
         if run and not live and self._holds_live_pick(run):
             # Not at once: the caller is still in the middle of storing the run.
             QTimer.singleShot(0, self, self._announce)
@@ -168,22 +173,17 @@ class ResultsPanel(QWidget):
 
     def explain_job(self) -> None:
         """Say why the selected job is late. With none selected, take the latest."""
-        if (timeline := self._timeline) and self._selection.job is None:
-            figures = timeline.late_by if timeline.late_by.any() else np.nan_to_num(timeline.finish)
-            self._select(Choice(int(figures.argmax())))
-        self._open_why(self.why.job)
-        self.why.job.links.setFocus()
+        self._select_latest()
+        self.show_details(self.details.job, self.details.job.links)
 
-    def explain_machines(self) -> None:
-        self._open_why(self.why.machines)
-        self.why.machines.setFocus()
+    def show_details(self, page: QWidget, focus: QWidget) -> None:
+        self.splitter.show_all()
+        self.details.choose(page)
+        focus.setFocus()
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.PaletteChange:
             QTimer.singleShot(0, self, self._recolour)
-        elif event.type() == QEvent.Type.Resize and self._has_room != (self.width() >= _WIDTH_FOR_FOUR_PLOTS):
-            self._has_room = not self._has_room
-            self._lower.setSizes([1000, 1000, 1950 if self._has_room else 1000])
         return super().event(event)
 
     def _small_cards(self) -> list[Card]:
@@ -201,40 +201,26 @@ class ResultsPanel(QWidget):
                 ),
             )
         ]
+        cards[1].heading.setText("Score (fitness)")
+        cards[2].heading.setText("Variety of plans (dispersion)")
         cards[-1].add_button(dispersion.over_time)
         return cards
 
     def _lay_out(self) -> None:
-        splitter = self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=5)
-        for card in self.cards.values():
-            (splitter if card is self.plan else self._lower).addWidget(card)
-            card.enlarge.toggled.connect(partial(self._enlarge, card))
-        self._below.addWidget(self._lower)
-        self._below.addWidget(self.why)
-        splitter.addWidget(self._below)
-        splitter.setSizes([6200, 3800])
-        self._lower.setMinimumHeight(9 * self.fontMetrics().height())
         self._results = QWidget()
-        vbox(self.figures, (splitter, 1), on=self._results, margins=(4, 4, 4, 4), spacing=4)
+        vbox(self.figures, self.neighbours, (self.splitter, 1), on=self._results, margins=(4, 4, 4, 4), spacing=4)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.empty)
         self._pages.addWidget(self._results)
 
-    def _enlarge(self, card: Card, is_large: bool) -> None:
-        for other in self.cards.values():
-            other.setVisible(other is card or not is_large)
-        self._below.setVisible(not (is_large and card is self.plan))
+    def _select_latest(self) -> None:
+        if (timeline := self._timeline) and self._selection.job is None and len(timeline.finish):
+            figures = timeline.late_by if timeline.late_by.any() else np.nan_to_num(timeline.finish)
+            self._select(Choice(int(figures.argmax())))
 
-    def _open_why(self, page: QWidget) -> None:
-        for card in self.cards.values():
-            card.enlarge.setChecked(False)
-        self._below.setCurrentWidget(self.why)
-        self.why.setCurrentWidget(page)
-        self._show_plan()
-
-    def _show_charts(self) -> None:
-        self._below.setCurrentWidget(self._lower)
-        self.plan.gantt.setFocus()
+    def _show_details(self) -> None:
+        if self.details.currentWidget() is self.details.job:
+            self._select_latest()
         self._show_plan()
 
     def _point_at(self, choice: Choice) -> None:
@@ -246,8 +232,7 @@ class ResultsPanel(QWidget):
 
     def _show_job(self, timeline: Timeline, choice: Choice) -> None:
         self.plan.show_timeline(timeline, choice)
-        is_asked = self._below.currentWidget() is self.why
-        self.plan.gantt.show_chain(self.why.explain(timeline.plan, choice.job) if is_asked else [])
+        self.plan.gantt.show_chain(self.details.show_timeline(timeline, choice.job))
 
     def _forget_zoom(self, run: Run | None, live: bool) -> None:
         """The plots' zoom belongs to one run. The Gantt chart's outlasts solving again, but not another shop."""
@@ -255,7 +240,7 @@ class ResultsPanel(QWidget):
         if not (before and run and before.plans is run.plans):
             for plot in self.trade_off, self.fitness, self.dispersion.population, self.dispersion.spread:
                 plot.is_zoomed = False
-        is_edit = before and run and BY_HAND in (before.solver, run.solver)
+        is_edit = before and run and not (is_searched(before) and is_searched(run))
         if not (live or is_edit or (before and run and run.plans and run.shop == before.shop)):
             self.plan.gantt.fit()
 
@@ -287,6 +272,8 @@ class ResultsPanel(QWidget):
                 self._show_plan()
             assert self._timeline
             self.figures.show_run(run, self._timeline)
+            self.neighbours.show_run(run, self._timeline)
+            self.splitter.arrange(has_front=len(run.plans) > 1)
             self._stale_charts = [self.trade_off, self.fitness, self.dispersion]
             # Painting all charts at once would hold the window still for too long while the cores are busy.
             if is_update:

@@ -8,12 +8,11 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from ossp_engine import Shop
-from ossp_engine.model.clock import format_moment
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Run, balanced_index
-from ossp_gui.gantt.wording import duration, with_unit
+from ossp_gui.charts.run_wording import plan_tip
+from ossp_gui.gantt.wording import with_unit
 from ossp_gui.widgets import marks, theme
-from ossp_gui.widgets.labels import tooltip
 from ossp_gui.widgets.marks import LegendEntry
 from ossp_gui.widgets.plot import Curve, Plot, padded
 from ossp_gui.widgets.theme import ChartColours
@@ -68,7 +67,7 @@ class TradeOffPlot(RunPlot):
     picked = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__("Trade-off between finish time and tardiness")
+        super().__init__("Trade-off between being done early and being on time")
         self._points: list[tuple[float, float]] = []
         self._drawn: object = None
         self._steps = self._add(Curve())
@@ -83,7 +82,7 @@ class TradeOffPlot(RunPlot):
             return ""
         plans, shop = self.run.plans, self.run.shop
         is_balanced = len(plans) > 1 and index == balanced_index(plans)
-        title = f"Plan {index + 1} of {len(plans)}" + (" (the most balanced)" if is_balanced else "")
+        title = f"Plan {index + 1} of {len(plans)}" + (" (the best at equal weights)" if is_balanced else "")
         advice = "This plan is on view." if index == self.run.chosen else "Click to see this plan."
         return plan_tip(title, plans[index].makespan, plans[index].tardiness, shop, advice)
 
@@ -116,8 +115,3 @@ class TradeOffPlot(RunPlot):
         self._chosen.setData([run.plan.makespan], [run.plan.tardiness], brush=chosen, pen=colours.text)
         others = [LegendEntry("Click to pick", marks.dot_symbol(colours.accent, 3.5), 8)] if len(x) > 1 else []
         self.legend.show_entries([LegendEntry("On view", marks.dot_symbol(chosen, 5), 10), *others])
-
-
-def plan_tip(title: str, makespan: float, tardiness: float, shop: Shop, *more: str) -> str:
-    finish = format_moment(makespan, shop.clock)
-    return tooltip(title, f"Finish time: {finish}", f"Tardiness: {duration(tardiness, shop)}", *more)

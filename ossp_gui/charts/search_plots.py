@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from ossp_engine.model.run import Run, Sample
 from ossp_engine.model.units import format_number
-from ossp_gui.charts.key_figures import score_formula
-from ossp_gui.charts.run_plots import RunPlot, plan_tip
+from ossp_gui.charts.run_plots import RunPlot
+from ossp_gui.charts.run_wording import plan_tip, score_formula
 from ossp_gui.gantt.timeline import Floats
 from ossp_gui.widgets import marks, theme
 from ossp_gui.widgets.labels import tooltip
@@ -21,7 +21,7 @@ from ossp_gui.widgets.theme import ChartColours
 _SECONDS = "Search time (s)"
 _OPENING_SHARE = 0.1
 _MOST_STRETCH_FOR_THE_BOUND = 12
-_NAMES = {"best": "Best", "mean": "Mean", "spread": "Spread (standard deviation)", "bound": "No plan can beat"}
+_NAMES = {"best": "Best", "mean": "Mean", "spread": "Spread (standard deviation)", "bound": "No plan can beat (bound)"}
 _SHADES = 20
 _WIDTH_FOR_BOTH = 340
 
@@ -110,7 +110,7 @@ class SpreadPlot(_TracePlot):
         self._set_heights(run, (-top / 30, 1.08 * top))
         self._curve.setData(seconds, spread, pen=colour)
         self._latest.setData(seconds[-1:], spread[-1:], brush=colour)
-        self.legend.show_entries([LegendEntry("Deviation of the scores", marks.line_symbol(colour))])
+        self.legend.show_entries([LegendEntry("How far scores differ", marks.line_symbol(colour))])
 
 
 def _weight_colour(weight: float) -> QColor:
@@ -121,7 +121,7 @@ def _weight_colour(weight: float) -> QColor:
 
 class PopulationPlot(RunPlot):
     def __init__(self) -> None:
-        super().__init__("The population by finish time and tardiness")
+        super().__init__("The plans that the search is working on")
         self._points: list[tuple[float, float]] = []
         # pyqtgraph draws a symbol anew for each brush object, so the members share a few.
         self._brushes = [QBrush(_weight_colour(shade / _SHADES)) for shade in range(_SHADES + 1)]
@@ -133,7 +133,7 @@ class PopulationPlot(RunPlot):
         if index is None or self.run is None:
             return ""
         makespan, tardiness, weight = self.run.population[index]
-        goal = f"Weight on finish time: {format_number(weight)}"
+        goal = f"Weight on being done early: {format_number(weight)}"
         return plan_tip("A plan that the search is working on", makespan, tardiness, self.run.shop, goal)
 
     def _draw(self, run: Run, colours: ChartColours) -> None:
@@ -150,7 +150,7 @@ class PopulationPlot(RunPlot):
         self._members.setData(x, y, brush=brushes, size=7 if len(x) <= 100 else 4)
         ramp = marks.ramp_symbol([brush.color() for brush in self._brushes])
         best = LegendEntry("Best", marks.ring_symbol(colours.shade(0.5)), 9)
-        self.legend.show_entries([LegendEntry("Aim: due"), LegendEntry("finish", ramp, 18), best])
+        self.legend.show_entries([LegendEntry("On time"), LegendEntry("Early", ramp, 18), best])
 
 
 class Dispersion(QWidget):

@@ -23,13 +23,13 @@ from PySide6.QtWidgets import (
 )
 
 from ossp_engine import Run
+from ossp_gui.charts.run_wording import run_labels
 from ossp_gui.comparing.charts import FrontsPlot, LinkedGantts, side_colour
 from ossp_gui.comparing.comparison import SIDES, Comparison, Difference
 from ossp_gui.document.document import Document
 from ossp_gui.gantt.frame import legend_entries
 from ossp_gui.gantt.overlay import moved_entry
 from ossp_gui.gantt.view import ZOOM_STEP
-from ossp_gui.solving.runs import run_labels
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.arrangement import SortValue, value_in
 from ossp_gui.widgets.commands import STATUS_BAR, Commands

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from ossp_engine import InputError, Run, Shop
 from ossp_engine.model.run import EQUAL_WEIGHT
 from ossp_engine.replanning.catching_up import catch_up
+from ossp_gui.charts.run_wording import run_labels
 from ossp_gui.comparing.dialog import CompareDialog
 from ossp_gui.document.document import Document, weight_of
 from ossp_gui.document.solve_control import SolveControl
@@ -15,7 +16,6 @@ from ossp_gui.editors.stop_dialogs import OvertimeDialog
 from ossp_gui.editors.stops_page import StopsPage
 from ossp_gui.replanning.plan_editing import PlanEditing
 from ossp_gui.solving.commands import Solving
-from ossp_gui.solving.runs import run_labels
 from ossp_gui.widgets.commands import Commands
 from ossp_gui.widgets.dialogs import open_dialog, run_dialog, tell
 from ossp_gui.widgets.notice_bar import NoticeBar

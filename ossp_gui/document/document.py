@@ -1,8 +1,9 @@
 """The open shop with its runs, the steps of Undo, and the selection: the one place where the window keeps state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,26 +13,37 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from ossp_engine import InputError, Plan, Project, Run, Shop, write
 from ossp_engine.model.edits import blank_shop
 from ossp_engine.model.matching import counts_time_alike
-from ossp_engine.model.run import BY_HAND, EQUAL_WEIGHT, issued, issued_run
+from ossp_engine.model.run import (
+    BY_HAND,
+    EQUAL_WEIGHT,
+    FITTED,
+    Reason,
+    issued,
+    issued_run,
+    number_of,
+    numbered,
+    stamped,
+)
 from ossp_engine.model.texts import is_same_in_full
+from ossp_engine.model.units import counted
 from ossp_engine.model.validation import find_problems, shape_problems
 
 UNTITLED = "Untitled"
 _UNDO_STEPS = 500
 
 
-class ShopEdit(QUndoCommand):
-    """Shops are immutable and share what they have in common, so a step just keeps both."""
+class Step(QUndoCommand):
+    """Shops and runs are immutable and share what they have in common, so each direction holds what it restores."""
 
-    def __init__(self, label: str, before: Shop, after: Shop, apply: Callable[[Shop], None]) -> None:
+    def __init__(self, label: str, redo: Callable[[], None], undo: Callable[[], None]) -> None:
         super().__init__(label)
-        self._before, self._after, self._apply = before, after, apply
+        self._redo, self._undo = redo, undo
 
     def redo(self) -> None:
-        self._apply(self._after)
+        self._redo()
 
     def undo(self) -> None:
-        self._apply(self._before)
+        self._undo()
 
 
 class PlanState(NamedTuple):
@@ -40,27 +52,6 @@ class PlanState(NamedTuple):
     shop: Shop
     run: Run
     baseline: Plan | None
-
-
-class PlanEdit(QUndoCommand):
-    """`apply` gets the state to show and the run that gives way to it, if one does."""
-
-    def __init__(
-        self,
-        label: str,
-        before: PlanState,
-        after: PlanState,
-        keeps_run: bool,
-        apply: Callable[[PlanState, Run | None], None],
-    ) -> None:
-        super().__init__(label)
-        self._before, self._after, self._keeps_run, self._apply = before, after, keeps_run, apply
-
-    def redo(self) -> None:
-        self._apply(self._after, None if self._keeps_run else self._before.run)
-
-    def undo(self) -> None:
-        self._apply(self._before, self._after.run)
 
 
 def blank_project() -> Project:
@@ -81,14 +72,18 @@ def weight_of(run: Run) -> float:
     return min((percent / 100 for percent in range(1, 100)), key=regret)
 
 
-def edited_run(run: Run, plan: Plan) -> Run:
-    """A run for a plan edited by hand. It keeps the goal of `run`, but none of its claims."""
-    return Run(solver=BY_HAND, weight=weight_of(run), plans=(plan,))
+def edited_run(run: Run, plan: Plan, reason: Reason = Reason.EDIT) -> Run:
+    """A run for a plan that was edited or fitted. It keeps the goal of `run`, but none of its claims."""
+    return Run(solver=BY_HAND if reason == Reason.EDIT else FITTED, weight=weight_of(run), plans=(plan,))
 
 
-def _unissued(run: Run) -> Run:
-    """With a tuple of plans of its own, since Undo knows a run by that."""
-    return replace(run, issue=None, plans=(*run.plans,))
+def is_searched(run: Run) -> bool:
+    return run.solver not in (BY_HAND, FITTED)
+
+
+def _is_draft(run: Run) -> bool:
+    """Whether the next edit takes its place."""
+    return not (is_searched(run) or run.name or run.issue)
 
 
 class Document(QObject):
@@ -107,7 +102,7 @@ class Document(QObject):
 
     @property
     def project(self) -> Project:
-        return Project(self.shop, self.runs)
+        return Project(self.shop, self.runs, last_run=self._last_run)
 
     @property
     def run(self) -> Run | None:
@@ -132,7 +127,8 @@ class Document(QObject):
     def load(self, project: Project, title: str, path: Path | None = None, *, is_modified: bool = False) -> None:
         """`is_modified` is for work that is in no file yet, such as a recovered document."""
         self.title, self.path = title, path
-        self.shop, self.runs = project.shop, project.runs
+        project = numbered(project)
+        self.shop, self.runs, self._last_run = project.shop, project.runs, project.last_run
         self.problems = find_problems(self.shop)
         self.shown = len(self.runs) - 1 if self.runs else None
         self._baseline: Plan | None = None
@@ -151,9 +147,11 @@ class Document(QObject):
         if faults := shape_problems(shop):
             raise InputError(faults[0].message)
         if not is_same_in_full(shop, self.shop):
-            self.undo_stack.push(ShopEdit(label, self.shop, shop, self._set_shop))
+            self.undo_stack.push(Step(label, partial(self._set_shop, shop), partial(self._set_shop, self.shop)))
 
-    def edit_plan(self, label: str, plan: Plan, baseline: Plan, *, keeps_run: bool = False) -> None:
+    def edit_plan(
+        self, label: str, plan: Plan, baseline: Plan, reason: Reason = Reason.FIT, *, keeps_run: bool = False
+    ) -> None:
         """One undo step that changes the plan on view, and the shop to the plan's.
 
         The result is a run of its own. It replaces the run on view only if that is an edit, not named or issued.
@@ -161,11 +159,12 @@ class Document(QObject):
         run = self.run
         assert run
         if plan != run.plan or plan.shop != self.shop:
-            before, after = (
-                PlanState(self.shop, run, self._baseline),
-                PlanState(plan.shop, edited_run(run, plan), baseline),
+            leaving = None if keeps_run else run
+            edited = self._stamped(edited_run(run, plan, reason), reason, leaving if _is_draft(run) else None)
+            before, after = PlanState(self.shop, run, self._baseline), PlanState(plan.shop, edited, baseline)
+            self.undo_stack.push(
+                Step(label, partial(self._set_plan, after, leaving), partial(self._set_plan, before, edited))
             )
-            self.undo_stack.push(PlanEdit(label, before, after, keeps_run, self._set_plan))
         self.set_baseline(baseline)
 
     def set_baseline(self, plan: Plan | None) -> None:
@@ -173,16 +172,18 @@ class Document(QObject):
             self._baseline = plan
             self.runs_changed.emit()
 
-    def add_run(self, run: Run, in_place_of: Run | None = None) -> None:
+    def add_run(self, run: Run, reason: str | None = Reason.SOLVE, in_place_of: Run | None = None) -> None:
         runs = [other for other in self.runs if other is not in_place_of]
-        self._set_runs((*runs, run), len(runs))
+        leaving = in_place_of if len(runs) < len(self.runs) else None
+        self._set_runs((*runs, self._stamped(run, reason, leaving)), len(runs))
 
     def issue(self, date: datetime) -> None:
         """Issue the plan on view. An earlier issue stays on record, and its plan goes out again as a copy."""
         runs, index = self.runs, self.shown
         assert index is not None
         if runs[index].issue:
-            runs, index = (*runs, _unissued(runs[index])), len(runs)
+            self._add_copy(runs[index])
+            runs, index = self.runs, len(runs)
         self._set_runs(issued(runs, index, date), index)
 
     def choose_plan(self, chosen: int) -> None:
@@ -191,7 +192,7 @@ class Document(QObject):
         assert run and index is not None
         if run.issue and run.plans[chosen] is not run.plan:
             copies = (other for other in self.runs if not other.issue and other.plans == run.plans)
-            self.add_run(replace(_unissued(run), chosen=chosen), in_place_of=next(copies, None))
+            self._add_copy(replace(run, chosen=chosen), next(copies, None))
         else:
             self.replace_run(index, replace(run, chosen=chosen))
 
@@ -199,10 +200,19 @@ class Document(QObject):
         if run != self.runs[index]:
             self._set_runs((*self.runs[:index], run, *self.runs[index + 1 :]), self.shown)
 
-    def remove_run(self, index: int) -> None:
-        assert self.runs[index] is not issued_run(self.runs), "its number would be given out again"
-        runs, self._baseline = self.runs[:index] + self.runs[index + 1 :], None
-        self._set_runs(runs, min(index, len(runs) - 1) if runs else None)
+    def rename_run(self, index: int, name: str) -> None:
+        """One undo step."""
+        run = self.runs[index]
+        if name != run.name:
+            rename = partial(self._set_name, number_of(run))
+            self.undo_stack.push(Step(f"name run {number_of(run)}", partial(rename, name), partial(rename, run.name)))
+
+    def remove_runs(self, indexes: Collection[int]) -> None:
+        """One undo step. The issued run stays, or its issue number would be given out again."""
+        if numbers := {number_of(self.runs[at]) for at in indexes if self.runs[at] is not issued_run(self.runs)}:
+            removed: list[Run] = []
+            label = f"delete run {min(numbers)}" if len(numbers) == 1 else f"delete {counted(len(numbers), 'run')}"
+            self.undo_stack.push(Step(label, partial(self._remove, numbers, removed), partial(self._restore, removed)))
 
     def show_run(self, index: int) -> None:
         self.shown, self._baseline = index, None
@@ -213,17 +223,52 @@ class Document(QObject):
         self.shop_changed.emit()
         self.state_changed.emit()
 
+    def _stamped(self, run: Run, reason: str | None, in_place_of: Run | None = None) -> Run:
+        """A run that replaces the newest keeps its number, so that a series of drags counts as one."""
+        if not (in_place_of and number_of(in_place_of) == self._last_run):
+            self._last_run += 1
+        return stamped(run, self._last_run, reason)
+
+    def _add_copy(self, run: Run, in_place_of: Run | None = None) -> None:
+        """Not issued, and with a tuple of plans of its own, since Undo knows a run by that."""
+        copy = replace(run, issue=None, plans=(*run.plans,))
+        self.add_run(copy, run.stamp.reason if run.stamp else None, in_place_of)
+
+    def _set_name(self, number: int, name: str) -> None:
+        runs = tuple(replace(run, name=name) if number_of(run) == number else run for run in self.runs)
+        self._set_runs(runs, self.shown)
+
+    def _remove(self, numbers: set[int], removed: list[Run]) -> None:
+        """`removed` takes the runs as they are now: between Undo and Redo one may have been issued."""
+        current, shown = issued_run(self.runs), self.shown or 0
+        goes = [number_of(run) in numbers and run is not current for run in self.runs]
+        removed[:] = [run for run, is_gone in zip(self.runs, goes, strict=True) if is_gone]
+        runs = tuple(run for run, is_gone in zip(self.runs, goes, strict=True) if not is_gone)
+        if goes and goes[shown]:
+            self._baseline = None
+        self._set_runs(runs, min(shown - sum(goes[:shown]), len(runs) - 1) if runs else None)
+
+    def _restore(self, removed: list[Run]) -> None:
+        if removed:
+            runs = list(self.runs)
+            places = [self._put_back(runs, run) for run in removed]
+            self._baseline = None
+            self._set_runs(tuple(runs), places[-1])
+
+    def _put_back(self, runs: list[Run], run: Run) -> int:
+        """Inserts a run by its number, or under a new one if another run has that by now. Returns its place."""
+        if number_of(run) in map(number_of, runs):
+            run = self._stamped(run, run.stamp.reason if run.stamp else None)
+        place = sum(number_of(other) < number_of(run) for other in runs)
+        runs.insert(place, run)
+        return place
+
     def _set_plan(self, state: PlanState, leaving: Run | None) -> None:
-        """Runs come, go and get names outside the history, so they are known by their plans and not their places."""
-        runs = [
-            run
-            for run in self.runs
-            if not (leaving and run.plans is leaving.plans and run.solver == BY_HAND and not (run.name or run.issue))
-        ]
+        """Runs come and go outside the history, so they are known by their plans and not their places."""
+        runs = [run for run in self.runs if not (leaving and run.plans is leaving.plans and _is_draft(run))]
         shown = next((index for index, run in enumerate(runs) if run.plans is state.run.plans), None)
-        if shown is None and state.run.solver == BY_HAND:
-            runs.append(state.run)
-            shown = len(runs) - 1
+        if shown is None and not is_searched(state.run):
+            shown = self._put_back(runs, state.run)
         if leaving is None:  # redoing a replan brings back what the search made of it
             shown = next(index for index, run in enumerate(runs) if run.shop is state.shop)
         self.runs, self._baseline = tuple(runs), None if shown is None else state.baseline

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ossp_engine import Progress, Run, solve
+from ossp_engine.model.run import Reason
 from ossp_gui.document.document import Document
 from ossp_gui.system.worker import Worker
 
@@ -23,6 +24,7 @@ class SolveControl(QObject):
         self._document = document
         self._worker: Worker | None = None
         self._delivered: Progress | None = None
+        self._reason = Reason.SOLVE
         self._draft: Run | None = None
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self._deliver_latest)
@@ -42,11 +44,13 @@ class SolveControl(QObject):
         shop = self._document.shop
         self.search(lambda worker: solve(shop, on_progress=worker.report, stop=worker.stop, **options))
 
-    def search(self, work: Callable[[Worker], Run], in_place_of: Run | None = None) -> None:
+    def search(
+        self, work: Callable[[Worker], Run], reason: Reason = Reason.SOLVE, in_place_of: Run | None = None
+    ) -> None:
         """Any search that reports `Progress`. Its run replaces `in_place_of`, a draft that stood in meanwhile."""
         if self._worker:
             return
-        self._delivered, self._draft = None, in_place_of
+        self._delivered, self._reason, self._draft = None, reason, in_place_of
         self._worker = Worker(work, self)
         self._worker.finished.connect(self._collect)
         self._worker.finished.connect(self._worker.deleteLater)
@@ -84,7 +88,7 @@ class SolveControl(QObject):
         if worker is None or (worker.result is None and worker.error is None):
             return
         if run := worker.result:
-            self._document.add_run(run, self._draft)
+            self._document.add_run(run, self._reason, self._draft)
         self._release()
         if run:
             self.succeeded.emit(run)

@@ -135,6 +135,16 @@ class Navigation:
             self.commands.put(("View", 1, order), columns.menuAction())
         self.commands.add(("View", 2, 1), "&Next problem", self.editors.problems.choose_next, "F8")
         self.commands.add(("View", 2, 2), "&Leave or enter the table", self._switch_focus, "F6")
+        results, details = self.results, self.results.details
+        add = partial(self.commands.add, enabled=lambda: results.has_plan)
+        add(("Plan", 2, 1), "Wh&y is it late?", results.explain_job, "F7")
+        add(
+            ("View", 8, 2), "Machin&e load", partial(results.show_details, details.load, details.load.table), "Shift+F7"
+        )
+        add(("View", 8, 1), "Late jo&bs", partial(results.show_details, details.late, details.late_jobs), "Ctrl+L")
+        show_search = partial(results.show_details, details.search, results.trade_off)
+        add(("View", 8, 3), "Charts of the searc&h", show_search, "Ctrl+F7")
+        add(("View", 8, 4), "Usual la&yout of the results", results.splitter.reset)
 
     def _switch_focus(self) -> None:
         if not self.editors.grid.hasFocus():

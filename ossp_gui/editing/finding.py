@@ -165,6 +165,7 @@ class Finding:
         places = {job: choice_in(planned, Choice(job), shop).job for job in self.jobs}
         jobs = {job for job in places.values() if job is not None}
         plan.gantt.show_found(jobs or None)
+        self._results.details.late_jobs.show_found(jobs, None)
         plan.table.show_found(jobs, None if self._selection.job is None else places.get(self._selection.job))
 
     def _go_to(self, job: int) -> None:

@@ -1,5 +1,6 @@
 """New, Open, Examples and Save, the recent files, and dropping a file on the window."""
 
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -180,7 +181,10 @@ def _is_shop_file(path: Path) -> bool:
 class RecentFiles:
     """Files are not looked for until they are chosen: a network drive that is away would stall the menu."""
 
+    parent: QWidget
     commands: Commands
+    document: Document
+    notices: NoticeBar
     files: Files
 
     def __post_init__(self) -> None:
@@ -189,6 +193,17 @@ class RecentFiles:
         self.files.used.connect(self._add)
         if paths := _recent():
             self.files.folder = paths[0].parent
+
+    def open_last(self) -> None:
+        """The shop file that was opened or saved last, or else an example."""
+        path = next(filter(_is_shop_file, _recent()), None)
+        is_there = path and wait_for(self.parent, f"Looking for {path.name}…", partial(os.path.isfile, path))
+        if path and is_there:
+            self.files.open(path)
+        if self.document.path is None:
+            self.files.open_first_example()
+        if path and not is_there:
+            self.notices.show_notices([f"The last file, {path}, was not found. This is an example."])
 
     def _add(self, path: Path) -> None:
         paths = list(dict.fromkeys([path.absolute(), *_recent()]))

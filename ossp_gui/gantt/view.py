@@ -208,7 +208,7 @@ class GanttView(QAbstractScrollArea):
         if abs(turn.x()) > abs(turn.y()):
             self._show_axis(view.offset - turn.x() / _WHEEL_NOTCH * view.length / 10, view.length)
         elif event.position().x() < view.plot.left() or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.verticalScrollBar().setValue(round(view.scroll - 3 * view.row_height * turn.y() / _WHEEL_NOTCH))
+            self.verticalScrollBar().setValue(ceil(view.scroll - 3 * view.row_height * turn.y() / _WHEEL_NOTCH))
         else:
             self.zoom(ZOOM_STEP ** (turn.y() / _WHEEL_NOTCH), view.time_at(event.position().x()))
 

@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QWidget
 
 from ossp_engine import Run
 from ossp_engine.model.matching import counts_time_alike
-from ossp_engine.model.run import issue_title, issued_run
+from ossp_engine.model.run import issue_title, issued_run, number_of
 from ossp_engine.model.texts import with_texts_of
+from ossp_gui.charts.run_wording import run_title
 from ossp_gui.document.document import Document
 from ossp_gui.document.solve_control import SolveControl
 from ossp_gui.files.commands import Files
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.view import GanttView
-from ossp_gui.solving.runs import run_title
 from ossp_gui.widgets.commands import Commands
 from ossp_gui.widgets.dialogs import open_dialog
 from ossp_gui.widgets.notice_bar import NoticeBar
@@ -57,9 +57,9 @@ class Printing:
         from ossp_gui.printing.page import Printout
 
         document, run = self.document, self.document.run
-        assert run and document.shown is not None
+        assert run
         timeline, title = Timeline(with_texts_of(run, document.shop).plan), self.files.stem
-        source = f"{run.shop.name or title} · Run {document.shown + 1}: {run_title(run)}"
+        source = f"{run.shop.name or title} · Run {number_of(run)}: {run_title(run)}"
         current, printed = issued_run(document.runs), f"{datetime.now():%Y-%m-%d %H:%M}"
         is_rival = current is not None and current is not run
         printout = Printout([], source, printed, run.shop != document.shop, _standing(run, current), is_rival)

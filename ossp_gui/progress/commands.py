@@ -10,6 +10,7 @@ from ossp_engine import InputError, Plan, Shop
 from ossp_engine.model.clock import format_moment
 from ossp_engine.model.matching import counts_time_alike
 from ossp_engine.model.problems import summarise
+from ossp_engine.model.run import Reason
 from ossp_engine.model.units import counted
 from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.progress import clear_finished, finished_jobs
@@ -108,7 +109,7 @@ class ProgressRecording:
         notes = []
         if fitted and (plan := self.editing.plan):
             try:
-                self.editing.apply(label, fitted(plan))
+                self.editing.apply(label, fitted(plan), Reason.PROGRESS)
             except InputError as error:
                 notes.append(f"The plan could not be fitted to the shop. {error}")
             else:

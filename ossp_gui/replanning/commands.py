@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ossp_engine import Plan, Run
+from ossp_engine.model.run import Reason
 from ossp_engine.replanning.calm import REPLAN, TOLERANCE, Replan, replan
 from ossp_engine.replanning.catching_up import Update, catch_up
 from ossp_engine.replanning.changes import changes, newly_late
@@ -91,7 +92,7 @@ class Replanning:
             return request.result.run
 
         self._is_starting = True
-        self.solver.search(work, in_place_of=None if any(run is document.run for run in known) else document.run)
+        self.solver.search(work, Reason.REPLAN, None if any(run is document.run for run in known) else document.run)
         self._is_starting = False
         self.notices.clear()
         self.notices.show_notices(update.notes)
@@ -112,7 +113,7 @@ class Replanning:
             form.follow(self.document)
 
     def _move_now(self, now: float) -> None:
-        if self.editing.attempt("move now", lambda plan: catch_up(plan, replace(plan.shop, now=now))):
+        if self.editing.attempt("move now", lambda plan: catch_up(plan, replace(plan.shop, now=now)), Reason.PROGRESS):
             self.notices.say("What was to start by then is recorded as planned. Replan from now (Ctrl+R) goes on.")
 
     def _follow_solver(self) -> None:
@@ -154,7 +155,7 @@ class Replanning:
         wanted = calm if document.run.plan is best else replace(calm, plans=(best,), name="Free replan", facts={})
         places = (at for at, run in enumerate(document.runs) if run.solver == REPLAN and run.plan is wanted.plan)
         if (index := next(places, None)) is None:
-            document.add_run(wanted)
+            document.add_run(wanted, Reason.REPLAN)
         else:
             document.show_run(index)
         document.set_baseline(request.before)

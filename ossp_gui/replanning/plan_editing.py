@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from ossp_engine import InputError, Plan, Shop
 from ossp_engine.model.calendar_edits import add_stop
 from ossp_engine.model.edits import with_pins
+from ossp_engine.model.run import Reason
 from ossp_engine.model.units import counted
 from ossp_engine.model.validation import require_valid
 from ossp_engine.replanning.catching_up import Update, catch_up
@@ -89,7 +90,7 @@ class PlanEditing:
         self.results.plan.chart_layout.addWidget(self.strip)
         self.gestures: GanttGestures = GanttGestures(self.gantt, self.lock_reason)
         self.gestures.previewed.connect(self._preview)
-        self.gestures.moved.connect(lambda plan: self.apply(_MOVE, Update(plan, [])))
+        self.gestures.moved.connect(lambda plan: self.apply(_MOVE, Update(plan, []), Reason.EDIT))
         self.gestures.stop_drawn.connect(self._draw_stop)
         self.gestures.refused.connect(self._refuse)
         changed = self.document.shop_changed, self.document.runs_changed, self.solver.running_changed
@@ -116,18 +117,18 @@ class PlanEditing:
         has_error = any(problem.is_error for problem in self.document.problems)
         return _OUT_OF_DATE if has_error or self.results.is_out_of_date else ""
 
-    def apply(self, label: str, update: Update, *, keeps_run: bool = False) -> None:
+    def apply(self, label: str, update: Update, reason: Reason = Reason.FIT, *, keeps_run: bool = False) -> None:
         """Now, stops and pins that follow each other are one event: their moves count from the plan before it."""
         before = self.plan
         assert before
         goes_on = label != _MOVE and before is self._last_update
         baseline = (self.document.baseline if goes_on else None) or before
-        self.document.edit_plan(label, update.plan, baseline, keeps_run=keeps_run)
+        self.document.edit_plan(label, update.plan, baseline, reason, keeps_run=keeps_run)
         self._last_update = None if label == _MOVE else self.plan
         self.notices.show_notices(update.notes)
         self.notices.say(moves_summary(before, update.plan, changes(before, update.plan)))
 
-    def attempt(self, label: str, edit: Callable[[Plan], Update]) -> bool:
+    def attempt(self, label: str, edit: Callable[[Plan], Update], reason: Reason = Reason.FIT) -> bool:
         if self.plan is None:
             return False
         try:
@@ -135,7 +136,7 @@ class PlanEditing:
         except InputError as error:
             self._refuse(str(error))
             return False
-        self.apply(label, update)
+        self.apply(label, update, reason)
         return True
 
     def is_ready_for_update(self) -> bool:
@@ -225,18 +226,18 @@ class PlanEditing:
 
     def _move_to(self) -> None:
         if self.plan and run_dialog(form := MoveForm(self._mover(self.plan), self.parent)):
-            self.apply(_MOVE, form.proposal)
+            self.apply(_MOVE, form.proposal, Reason.EDIT)
             self.gantt.reveal_selection()
 
     def _nudge(self, direction: int) -> None:
-        if self.attempt(_MOVE, lambda plan: Update(self._mover(plan).nudge(direction), [])):
+        if self.attempt(_MOVE, lambda plan: Update(self._mover(plan).nudge(direction), []), Reason.EDIT):
             self.gantt.reveal_selection()
 
     def _pin(self, scope: str) -> None:
         operations, frees = self._pin_choice(scope)
         label, edit = ("unpin", unpin) if frees else ("pin", pin)
         before = self.plan
-        if before and self.attempt(f"{label} {scope}", lambda plan: Update(edit(plan, operations), [])):
+        if before and self.attempt(f"{label} {scope}", lambda plan: Update(edit(plan, operations), []), Reason.EDIT):
             has_moved = self.plan and self.plan.start != before.start
             sequel = " It counts as not started, and has moved to after now." if has_moved else ""
             self.notices.say(f"{label.title()}ned {counted(len(operations), 'operation')}.{sequel}")

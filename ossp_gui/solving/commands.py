@@ -161,7 +161,7 @@ class Solving(QObject):
             document.replace_run(len(document.runs) - 1, run)
         took = f"{run.seconds:.1f} s" if run.seconds >= 0.1 else "under 0.1 s"
         found = "a plan" if len(run.plans) == 1 else f"{len(run.plans)} plans"
-        advice = " Click a point of the trade-off chart to see another." if len(run.plans) > 1 else ""
+        advice = " The buttons above the chart lead to the others." if len(run.plans) > 1 else ""
         self._notices.say(f"Found {found} in {took}.{advice}")
         self._notices.notify(run.notices)
         self.solved.emit(run)
@@ -174,7 +174,7 @@ class Solving(QObject):
 
 
 def _matching(run: Run, earlier: Plan) -> Run:
-    """The run with the most balanced of those plans chosen that give up nothing of `earlier`."""
+    """The run with the best at equal weights chosen, of the plans that give up nothing of `earlier`."""
     places = [
         index
         for index, plan in enumerate(run.plans)

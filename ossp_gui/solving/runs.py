@@ -1,41 +1,41 @@
-"""The list of runs, and the commands that explain, name, restore or delete the one on view."""
+"""The list of runs, and the commands that name, restore or delete them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QInputDialog, QLabel, QWidget
+from PySide6.QtWidgets import QComboBox, QInputDialog, QLabel, QListView, QWidget
 
 from ossp_engine import Run
-from ossp_engine.model.clock import format_moment
-from ossp_engine.model.run import issued_run
-from ossp_gui.charts.key_figures import method_label
-from ossp_gui.charts.results_panel import ResultsPanel
+from ossp_engine.model.run import issued_run, number_of
+from ossp_engine.model.units import counted
+from ossp_gui.charts.run_wording import run_label
 from ossp_gui.document.document import Document
 from ossp_gui.document.solve_control import SolveControl
-from ossp_gui.gantt.wording import duration
+from ossp_gui.solving.runs_dialog import RunsDialog
 from ossp_gui.widgets.commands import STATUS_BAR, Commands
-from ossp_gui.widgets.dialogs import ask, tell
+from ossp_gui.widgets.dialogs import ask, run_dialog, tell
+from ossp_gui.widgets.labels import plain_tip
 from ossp_gui.widgets.layouts import for_font
+from ossp_gui.widgets.notice_bar import NoticeBar
+from ossp_gui.widgets.tables import Index, Role, RowsModel
 
 
-def run_title(run: Run) -> str:
-    """Its name, or else its method."""
-    return " ".join(run.name.split()) or method_label(run)
+class _Labels(RowsModel):
+    """Worded only when shown, since counting the late jobs of every run would take long in a large file."""
 
+    def show_runs(self, runs: Sequence[Run]) -> None:
+        self.beginResetModel()
+        self.rows = runs
+        self.endResetModel()
 
-def run_labels(runs: Sequence[Run]) -> list[str]:
-    current = issued_run(runs)
-
-    def mark(run: Run) -> str:
-        return f"{'★ Issue' if run is current else 'Old issue'} {run.issue.number} · " if run.issue else ""
-
-    return [
-        f"{number}. {mark(run)}{run_title(run)}: finish {format_moment(run.plan.makespan, run.shop.clock)}, "
-        f"lateness {duration(run.plan.tardiness, run.shop)}"
-        for number, run in enumerate(runs, 1)
-    ]
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in (Role.DisplayRole, Role.ToolTipRole) or not 0 <= index.row() < len(self.rows):
+            return None
+        label = run_label(self.rows[index.row()], self.rows)
+        return label if role == Role.DisplayRole else plain_tip(label)
 
 
 @dataclass(eq=False)
@@ -44,14 +44,16 @@ class Runs:
     commands: Commands
     document: Document
     solver: SolveControl
-    results: ResultsPanel
+    notices: NoticeBar
 
     def __post_init__(self) -> None:
         self.box = QComboBox()
+        self._labels = _Labels(("Run",), (), self.box)
+        self.box.setModel(self._labels)
+        self.box.setView(QListView(uniformItemSizes=True))
         self.box.setAccessibleName("Run")
-        self.box.setToolTip("Every run is kept and saved with the shop. Choose the one to show.")
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.box.setMinimumWidth(min(for_font(480), self.parent.screen().availableSize().width() // 3))
+        self.box.setMinimumWidth(min(for_font(600), self.parent.screen().availableSize().width() * 4 // 9))
         self.commands.put((STATUS_BAR, 2, 1), QLabel("Run", indent=12))
         self.commands.put((STATUS_BAR, 2, 2), self.box)
         self._add_commands()
@@ -63,53 +65,66 @@ class Runs:
         self._show_runs()
 
     def _add_commands(self) -> None:
-        add = partial(self.commands.add, enabled=lambda: self.results.has_plan)
-        add(("Plan", 2, 1), "Wh&y is it late?", self.results.explain_job, "F7")
-        add(("Plan", 2, 2), "Machine &use", self.results.explain_machines, "Shift+F7")
         add = partial(self.commands.add, enabled=lambda: self.solver.finished_run)
+        tip = "List every run, to show, name or delete them"
+        self.all = add(("Plan", 3, 0), "All r&uns…", self._list, "Ctrl+Shift+K", button_text="All runs…", tip=tip)
+        self.commands.put((STATUS_BAR, 2, 3), self.all)
         for order, word, step, key in (1, "previous", -1, "Alt+Left"), (2, "next", 1, "Alt+Right"):
             may_step = partial(self._may_step, step)
             add(("Plan", 3, order), f"Show the &{word} run", partial(self._step, step), key, enabled=may_step)
-        self.rename = add(
-            ("Plan", 3, 3), "N&ame this run…", self._rename, "Ctrl+Shift+N", button_text="Name…", tip="Name this run"
-        )
-        self.commands.put((STATUS_BAR, 2, 3), self.rename)
+        self.rename = add(("Plan", 3, 3), "N&ame this run…", lambda: self._rename(self._shown), "Ctrl+Shift+N")
         self.restore = add(("Plan", 3, 4), "&Restore the shop of this run", self._restore, enabled=self._may_restore)
-        self.delete = add(("Plan", 3, 5), "&Delete this run…", self._delete)
+        self.delete = add(("Plan", 3, 5), "&Delete this run", lambda: self._delete([self._shown]))
+
+    @property
+    def _shown(self) -> int:
+        return self.document.shown or 0
 
     def _may_step(self, step: int) -> bool:
-        return not self.solver.is_running and 0 <= (self.document.shown or 0) + step < len(self.document.runs)
+        return not self.solver.is_running and 0 <= self._shown + step < len(self.document.runs)
 
     def _may_restore(self) -> bool:
         return (run := self.solver.finished_run) is not None and run.shop != self.document.shop
 
     def _show_runs(self) -> None:
         document = self.document
-        self.box.clear()
-        self.box.addItems(run_labels(document.runs))
+        self._labels.show_runs(document.runs)
         self.box.setCurrentIndex(-1 if document.shown is None else document.shown)
         self.box.setEnabled(self.solver.finished_run is not None)
+        advice = "Every run is kept and saved with the shop. Choose the one to show."
+        self.box.setToolTip(plain_tip(f"{self.box.currentText()}\n{advice}".strip()) or "")
 
     def _step(self, step: int) -> None:
-        self.document.show_run(self.box.currentIndex() + step)
+        self.document.show_run(self._shown + step)
 
-    def _rename(self) -> None:
-        index = self.box.currentIndex()
+    def _list(self) -> None:
+        dialog = RunsDialog(self.parent, self.document)
+        dialog.rename_wanted.connect(partial(self._rename, parent=dialog))
+        dialog.delete_wanted.connect(partial(self._delete, parent=dialog))
+        run_dialog(dialog)
+
+    def _rename(self, index: int, parent: QWidget | None = None) -> None:
         run = self.document.runs[index]
-        name, is_given = QInputDialog.getText(self.parent, "Name this run", f"Name of run {index + 1}:", text=run.name)
+        prompt = f"Name of run {number_of(run)}:"
+        name, is_given = QInputDialog.getText(parent or self.parent, "Name this run", prompt, text=run.name)
         if is_given:
-            self.document.replace_run(index, replace(run, name=" ".join(name.split())))
+            self.document.rename_run(index, " ".join(name.split()))
 
     def _restore(self) -> None:
         if run := self.document.run:
             self.document.edit("restore shop", run.shop)
 
-    def _delete(self) -> None:
-        run = self.document.runs[self.box.currentIndex()]
-        if run is issued_run(self.document.runs):
-            tell(self.parent, "Delete run", "This is the issued plan. It can be deleted once another has been issued.")
+    def _delete(self, indexes: Sequence[int], parent: QWidget | None = None) -> None:
+        runs, parent = self.document.runs, parent or self.parent
+        doomed = [runs[index] for index in indexes if runs[index] is not issued_run(runs)]
+        if not doomed:
+            tell(parent, "Delete run", "This is the issued plan. It can be deleted once another has been issued.")
             return
-        loss = "It was issued, and no list of changes can then be printed against it. " * bool(run.issue)
-        question = f"Delete run {self.box.currentText()}?\n{loss}This cannot be undone."
-        if ask(self.parent, "Delete run", question, "Delete"):
-            self.document.remove_run(self.box.currentIndex())
+        what = f"run {number_of(doomed[0])}" if len(doomed) == 1 else counted(len(doomed), "run")
+        if issues := ", ".join(f"issue {run.issue.number}" for run in doomed if run.issue):
+            question = f"Delete {what}?\nNo list of changes can then be printed against {issues}."
+            if not ask(parent, "Delete run", question, "Delete"):
+                return
+        self.document.remove_runs(indexes)
+        kept = " The issued plan stays." * (len(doomed) < len(indexes))
+        self.notices.say(f"Deleted {what}.{kept} Ctrl+Z takes that back.")

@@ -133,7 +133,7 @@ class Walk:
                 self._tabs("results", results, seen)
                 next((other for other in checked if not other.isChecked()), button).click()
             self._tabs("results", results, seen)
-        results.why.close_button.click()
+        results.splitter.reset()
 
     def _tabs(self, name, holder, seen):
         for bar in holder.findChildren(QTabBar):

@@ -3,7 +3,7 @@ import json
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from ossp_engine import write
 from ossp_engine.model.edits import blank_shop
@@ -86,7 +86,15 @@ def test_a_window_from_a_screen_that_is_gone_comes_back_in_sight(next_start):
     assert window.screen().availableGeometry().contains(window.geometry().center())
 
 
-_WRONG_VALUES = {"recent": [1, "\0"], "geometry": "é!", "widths": [10**30, "a"], "method": "gone", "seconds": -1.0}
+_WRONG_VALUES = {
+    "recent": [1, "\0"],
+    "geometry": "é!",
+    "widths": [10**30, "a"],
+    "method": "gone",
+    "details_tab": 10**30,
+    "details_shares": {"0": "a"},
+    "seconds": -1.0,
+}
 
 
 @pytest.mark.parametrize("text", ["", "\0\0", "[1]", '{"recent": 5, "weight": NaN}', json.dumps(_WRONG_VALUES)])
@@ -96,3 +104,24 @@ def test_corrupt_settings_are_ignored(state_folder, next_start, text):
     window = next_start()
     assert window.solving.options.arguments() == usual
     assert not recent(window)
+
+
+def test_the_next_start_opens_the_last_shop_file_if_it_is_still_there(planner, tmp_path, small_shop, next_start):
+    write(path := tmp_path / "week.ossp", small_shop)
+    planner.window.files.open(path)
+    window = next_start()
+    window.recent_files.open_last()
+    assert (window.document.path, window.document.shop) == (path, small_shop)
+    path.unlink()
+    window = next_start()
+    window.recent_files.open_last()
+    assert window.document.path is None and window.document.shop.jobs
+    assert any("was not found" in label.text() for label in window.notices.findChildren(QLabel))
+
+
+def test_the_tab_under_the_chart_comes_back(next_start):
+    window = next_start()
+    window.results.details.choose(window.results.details.search)
+    window.close()
+    details = next_start().results.details
+    assert details.currentWidget() is details.search

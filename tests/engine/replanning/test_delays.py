@@ -70,10 +70,6 @@ def test_splits_and_chains_agree_with_a_count_of_every_tick(seed):
                 link.ready if link.cause == Cause.SLACK else link.slot.start - step
             ) / 1000
             assert bool(check(Plan.from_starts(shop, start))) == (link.cause != Cause.SLACK)
-    for index, (machine, use) in enumerate(zip(shop.machines, delays.machine_use, strict=True)):
-        stopped = sum(step for at in range(0, _milli(plan.makespan), step) if not _is_working(shop, machine, at))
-        busy = sum(_milli(job.processing[index]) for job in shop.jobs)
-        assert use == (busy, _milli(plan.makespan) - busy - stopped, stopped, 0)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -109,7 +105,6 @@ def test_with_routings_the_parts_add_up_and_each_link_is_binding(seed):
             sooner = ready if cause == Cause.SLACK else slot.start - step
             moved = Timetable(shop, assigned | {slot.task: (sooner, slot.machine)}).plan()
             assert cause == Cause.HISTORY or bool(check(moved)) == (cause != Cause.SLACK)
-    assert all(min(use) >= 0 and sum(use) == _milli(plan.makespan) for use in delays.machine_use)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -36,12 +36,12 @@ def chosen(panel):
 )
 def test_key_figures_never_claim_more_than_is_known(show, panel, plan, known, verdict):
     show(Run(solver="auto", weight=0.5, plans=(plan,), **known))
-    assert figures(panel) == ["75", "15", "1 of 3", verdict]
+    assert figures(panel) == ["75", "1 of 3", "15", verdict]
 
 
 def test_a_shop_with_a_clock_has_dates(show, panel, dated_plan):
     show(dated_plan)
-    assert figures(panel)[:2] == ["Tue 2027-01-05 09:00", "1,020 min"]
+    assert figures(panel)[:3:2] == ["Tue 2027-01-05 09:00", "1,020 min"]
 
 
 def test_the_stage_shows_until_there_is_a_plan(panel, front):
@@ -63,7 +63,7 @@ def test_clicks_and_keys_pick_a_plan(show, panel, front, chosen):
     for key in Qt.Key.Key_Right, Qt.Key.Key_Right, Qt.Key.Key_Home:
         QTest.keyClick(panel.trade_off, key)
     assert chosen == [3, 4, 0]
-    assert "most balanced" in panel.trade_off.tip_at(panel.trade_off.position_of(85, 20))
+    assert "best at equal weights" in panel.trade_off.tip_at(panel.trade_off.position_of(85, 20))
 
 
 def test_zoom_and_pick_outlast_snapshots_and_the_pick_is_announced_at_the_end(panel, front, chosen, qtbot):
@@ -95,8 +95,14 @@ def test_drawing_waits_in_step_with_its_cost(monkeypatch):
     pacer = RedrawThrottle()
     clocks.update(monotonic=0.3, thread_time=0.04)
     assert not pacer.is_due()
-    clocks.update(monotonic=0.6)
+    clocks.update(monotonic=0.55)
     assert pacer.is_due()
+    clocks.update(monotonic=0.7, thread_time=0.3)
+    assert pacer.is_due()
+    clocks.update(monotonic=5)
+    pacer.mark_drawing()
+    clocks.update(monotonic=7, thread_time=0.6)
+    assert not pacer.is_due()
 
 
 def test_an_old_plan_stays_on_view_and_is_selected_by_name(show, panel, plan, selection):
@@ -143,10 +149,11 @@ def test_the_score_axis_leaves_out_the_first_plans_but_not_the_bound(front):
 
 def test_all_charts_fit_a_small_window_and_any_can_be_enlarged(show, panel, front, qapp):
     show(front)
-    panel.resize(520, 380)
+    panel.details.choose(panel.details.search)
+    panel.resize(520, 400)
     for card in panel.cards.values():
         qapp.processEvents()
-        assert panel.size().toTuple() == (520, 380)
+        assert panel.size().toTuple() == (520, 400)
         assert all(other.isVisible() for other in panel.cards.values())
         QTest.mouseClick(card.enlarge_button, LEFT)
         qapp.processEvents()
@@ -160,7 +167,7 @@ def test_a_plan_without_operations_is_shown(show, panel):
     for view in panel.plan.by_job, panel.plan.as_table:
         QTest.mouseClick(view, LEFT)
         panel.grab()
-    assert figures(panel)[:3] == ["0", "0", "0 of 1"]
+    assert figures(panel)[:3] == ["0", "0 of 1", "0"]
 
 
 @pytest.mark.parametrize(

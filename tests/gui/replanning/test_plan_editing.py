@@ -38,7 +38,7 @@ def test_a_drag_previews_and_then_makes_a_run_of_its_own(chart, planner):
     assert chart.document.runs == (chart.solved,)
     chart.drop()
     assert chart.lathe == [0, 13, 23]
-    assert chart.figures.quality.text() == "Edited by hand"
+    assert chart.figures.quality.text() == "Edited"
     assert len(chart.gantt.moves.bars) == 2
     chart.drag(28, 18)
     assert chart.lathe == [0, 23, 13]
@@ -110,14 +110,13 @@ def test_an_out_of_date_plan_is_fitted_first_and_shares_the_tables_history(chart
     assert (planner.shop, chart.document.runs) == (chart.solved.shop, (chart.solved,))
 
 
-def test_a_named_edit_is_kept_and_a_deleted_run_stays_deleted(chart, planner):
+def test_a_named_edit_is_kept_by_the_next_edit(chart, planner):
     chart.drag(25, 35)
-    chart.document.replace_run(1, replace(chart.document.run, name="Monday"))
+    chart.document.rename_run(1, "Monday")
     chart.drag(15, 20)
     assert [run.name for run in chart.document.runs] == ["", "Monday", ""]
-    chart.document.remove_run(0)
-    planner.press("Ctrl+Z", "Ctrl+Z")
-    assert [run.name for run in chart.document.runs] == ["Monday"]
+    planner.press("Ctrl+Z")
+    assert [run.name for run in chart.document.runs] == ["", "Monday"]
 
 
 @pytest.mark.parametrize("clock", [None, Clock(datetime(2027, 3, 28, 1, 50))])
@@ -219,11 +218,11 @@ def test_a_shop_with_errors_gets_a_reason_in_place_of_a_form(chart, planner, key
     assert "A on Lathe" in chart.window.statusBar().currentMessage()
 
 
-def test_a_deleted_edit_that_redo_brings_back_counts_as_unsaved(chart, planner, tmp_path):
+def test_a_deleted_edit_that_undo_brings_back_counts_as_unsaved(chart, planner, tmp_path):
     chart.drag(25, 35)
-    chart.document.remove_run(1)
+    chart.document.remove_runs([1])
     chart.document.save(tmp_path / "week.ossp")
-    planner.press("Ctrl+Z", "Ctrl+Y")
+    planner.press("Ctrl+Z")
     assert (len(chart.document.runs), chart.window.isWindowModified()) == (2, True)
 
 

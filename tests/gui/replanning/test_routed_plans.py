@@ -23,7 +23,7 @@ def place_of(chart, job, operation):
 
 
 def reasons(chart):
-    links = chart.window.results.why.job.links
+    links = chart.window.results.details.job.links
     return [links.item(row).text() for row in range(links.count())]
 
 
@@ -132,7 +132,7 @@ def test_history_cannot_be_moved_or_pinned(planner, history_plan):
 def test_waits_steps_and_changeovers_are_given_as_reasons(planner, routed_plan):
     starts = [(0, 12, 39), (0, 22), (55, None, None, None)]
     chart = chart_of(planner, Plan.from_starts(routed_plan.shop, starts, routed_plan.machine))
-    why = chart.window.results.why
+    why = chart.window.results.details
     chart.select(60)
     planner.press("F7")
     changeover, step, *_ = reasons(chart)
@@ -142,8 +142,6 @@ def test_waits_steps_and_changeovers_are_given_as_reasons(planner, routed_plan):
     assert why.job.headline.text() == "B is late by 17"
     assert why.job.details.text().startswith("It finishes at 92, after a last wait of 60, and is due at 75.")
     assert ("Wait after an operation", "60") in [(part.label, part.figure) for part in why.job.bar.parts]
-    planner.press("Shift+F7")
-    assert [why.machines.item(0, at).text() for at in range(6)] == ["Lathe 1", "33%", "30", "6", "56", "0"]
 
 
 def test_a_comparison_follows_an_operation_to_its_other_machine(chart, planner):

@@ -15,7 +15,7 @@ def why(planner):
     plan = Plan.from_starts(shop, [[0, None], [10, 60]])
     planner.window.document.load(Project(shop, [Run(solver="auto", weight=0.5, plans=(plan,))]), "Test")
     planner.window.selection.select(None, None)
-    return planner.window.results.why
+    return planner.window.results.details
 
 
 def test_the_latest_job_is_explained_and_its_chain_can_be_followed(planner, why):
@@ -32,8 +32,8 @@ def test_the_latest_job_is_explained_and_its_chain_can_be_followed(planner, why)
     assert (gantt.choice.job, gantt.choice.machine, planner.window.selection.job) == (0, 0, 1)
     planner.press("Return")
     assert why.job.headline.text() == "<b>A is on time"
-    planner.click(why.close_button)
-    assert not why.isVisible()
+    planner.click(why.tabBar(), why.tabBar().tabRect(0).center())
+    assert not why.job.isVisible()
     assert not gantt.chain
 
 
@@ -42,13 +42,8 @@ def test_the_job_table_leads_to_the_explanation(planner, why):
     planner.click(card.as_table)
     planner.click(card.table.viewport(), card.table.visualRect(card.table.results.index(0, 0)).center())
     planner.press("Return")
-    assert why.isVisible()
+    assert why.job.isVisible()
     assert why.job.headline.text() == "<b>A is on time"
-
-
-def test_machine_use(planner, why):
-    planner.press("Shift+F7")
-    assert [why.machines.item(1, at).text() for at in range(5)] == ["Mill", "46%", "30 min", "35 min", "25 min"]
 
 
 def test_keep_improving_goes_on_from_the_run_whatever_the_toolbar_says(planner):
