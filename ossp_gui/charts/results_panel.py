@@ -17,7 +17,7 @@ from ossp_gui.charts.details import Details
 from ossp_gui.charts.key_figures import EmptyState, KeyFigures, Neighbours
 from ossp_gui.charts.plan_card import PlanCard
 from ossp_gui.charts.results_layout import ResultsLayout
-from ossp_gui.charts.run_plots import TradeOffPlot, nearest_index
+from ossp_gui.charts.run_plots import RunPlot, TradeOffPlot, nearest_index
 from ossp_gui.charts.search_plots import Dispersion, FitnessPlot
 from ossp_gui.document.document import Document, Selection, is_searched
 from ossp_gui.document.solve_control import SolveControl
@@ -71,12 +71,13 @@ class ResultsPanel(QWidget):
         self._throttle = RedrawThrottle()
         self._retry = QTimer(self, singleShot=True, interval=_RETRY_MILLISECONDS)
         self._retry.timeout.connect(self._draw_if_due)
-        self._stale_charts: list[TradeOffPlot | FitnessPlot | Dispersion] = []
+        self._stale_charts: list[RunPlot] = []
         self._stagger = QTimer(self, singleShot=True, interval=_STAGGER_MILLISECONDS)
         self._stagger.timeout.connect(self._draw_next_chart)
 
         self.empty, self.figures, self.plan = EmptyState(), KeyFigures(), PlanCard()
         self.trade_off, self.fitness, self.dispersion = TradeOffPlot(), FitnessPlot(), Dispersion()
+        self._plots = self.trade_off, self.fitness, self.dispersion.population, self.dispersion.spread
         self.cards: dict[str, Card] = {card.title: card for card in (self.plan, *self._small_cards())}
         self.neighbours, self.details = Neighbours(), Details(self.cards["Fitness"], self.cards["Dispersion"])
         self.splitter = ResultsLayout(self.cards, self.details)
@@ -161,8 +162,8 @@ class ResultsPanel(QWidget):
             self._live_pick = None
         if not was_live:
             self._forget_zoom(run, live)
-        self._draw(run)
-        self.details.follow_search(live)
+        self.details.follow_search(live)  # first, so that the tab that it hides is not drawn
+        self._draw(run, is_staggered=live)
         if run and not live and self._holds_live_pick(run):
             # Not at once: the caller is still in the middle of storing the run.
             QTimer.singleShot(0, self, self._announce)
@@ -238,7 +239,7 @@ class ResultsPanel(QWidget):
         """The plots' zoom belongs to one run. The Gantt chart's outlasts solving again, but not another shop."""
         before = self._run
         if not (before and run and before.plans is run.plans):
-            for plot in self.trade_off, self.fitness, self.dispersion.population, self.dispersion.spread:
+            for plot in self._plots:
                 plot.is_zoomed = False
         is_edit = before and run and not (is_searched(before) and is_searched(run))
         if not (live or is_edit or (before and run and run.plans and run.shop == before.shop)):
@@ -246,16 +247,16 @@ class ResultsPanel(QWidget):
 
     def _draw_if_due(self) -> None:
         if self._waiting and self._throttle.is_due():
-            self._draw(self._waiting, is_update=self._run is not None)
+            self._draw(self._waiting, is_staggered=True)
         elif self._waiting:
             self._retry.start()
 
     def _draw_next_chart(self) -> None:
         if self._stale_charts and self._run:
-            self._stale_charts.pop(0).show_run(self._run)
+            self._stale_charts.pop(0).show_run_when_seen(self._run)
             self._stagger.start()
 
-    def _draw(self, run: Run | None, *, is_update: bool = False) -> None:
+    def _draw(self, run: Run | None, *, is_staggered: bool = False) -> None:
         self._waiting = None
         self._throttle.mark_drawing()
         if run is None or not run.plans:
@@ -274,12 +275,14 @@ class ResultsPanel(QWidget):
             self.figures.show_run(run, self._timeline)
             self.neighbours.show_run(run, self._timeline)
             self.splitter.arrange(has_front=len(run.plans) > 1)
-            self._stale_charts = [self.trade_off, self.fitness, self.dispersion]
+            self._stale_charts = list(self._plots)
+            for plot in self._plots:
+                plot.run = plot.run or run  # so that its picture can be saved at once
             # Painting all charts at once would hold the window still for too long while the cores are busy.
-            if is_update:
+            if is_staggered:
                 self._stagger.start()
-            while self._stale_charts and not is_update:
-                self._stale_charts.pop(0).show_run(run)
+            while self._stale_charts and not is_staggered:
+                self._stale_charts.pop(0).show_run_when_seen(run)
         self._show_status()
         self._pages.setCurrentWidget(self._results if self._run else self.empty)
         self.drawn.emit()
@@ -295,7 +298,7 @@ class ResultsPanel(QWidget):
         return balanced_index(run.plans) if run.chosen is None else run.chosen
 
     def _choose(self, index: int) -> None:
-        if self._run is None:
+        if self._run is None or not 0 <= index < len(self._run.plans):  # the chart may lag behind a search
             return
         run, waiting = replace(self._run, chosen=index), self._waiting
         is_change = index != self._run.chosen

@@ -5,7 +5,7 @@ from typing import Self
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 
 from ossp_engine import Shop
 from ossp_engine.model.plan import Plan
@@ -24,12 +24,22 @@ class RunPlot(Plot):
     """A plot of a run. A subclass draws in `_draw`."""
 
     run: Run | None = None
+    _is_drawn = False
 
     def show_run(self, run: Run) -> None:
         """The run has plans, and one of them is chosen."""
-        self.run = run
+        self.run, self._is_drawn = run, True
         self._pages.setCurrentWidget(self.canvas)
         self._draw(run, ChartColours.on_screen())
+
+    def show_run_when_seen(self, run: Run) -> None:
+        self.run, self._is_drawn = run, False
+        if self.isVisible():
+            self.show_run(run)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.run and not self._is_drawn:
+            self.show_run(self.run)
 
     def fit(self) -> None:
         self.is_zoomed = False

@@ -6,7 +6,7 @@ from math import ceil
 
 from ossp_engine.model.clock import DAYS, format_moment
 from ossp_engine.model.freezing import derived
-from ossp_engine.model.plan import Plan, lateness
+from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import BY_HAND, EQUAL_WEIGHT, FITTED, Reason, Run, gap, issued_run, number_of
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.units import counted, format_number
@@ -58,7 +58,7 @@ def issue_label(run: Run, runs: Sequence[Run]) -> str:
 
 @derived
 def late_count(plan: Plan) -> int:
-    return sum(lateness(job, end) > 0 for job, end in zip(plan.shop.jobs, plan.job_ends, strict=True))
+    return int((Timeline(plan).late_by > 0).sum())
 
 
 def run_label(run: Run, runs: Sequence[Run]) -> str:

@@ -164,10 +164,6 @@ class Dispersion(QWidget):
         self.setMinimumWidth(100)
         hbox((self.population, 1), (self.spread, 1), on=self, margins=NO_MARGINS, spacing=0)
 
-    def show_run(self, run: Run) -> None:
-        self.population.show_run(run)
-        self.spread.show_run(run)
-
     def fit(self) -> None:
         self.population.fit()
         self.spread.fit()

@@ -1,13 +1,18 @@
 """Runs slow work off the window's thread."""
 
+import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from threading import Event
 from typing import Any
 
 from PySide6.QtCore import QObject, QThread
 
 from ossp_engine import InputError, NoPlanError
+
+_NICENESS = 10
+_SWITCH_SECONDS = 0.0005
 
 
 class Worker(QThread):
@@ -35,12 +40,24 @@ class Worker(QThread):
         self.latest = progress
 
     def run(self) -> None:
+        _give_way_to_the_window()
         try:
             self.result = self._work(self)
         except BaseException as error:  # a panic in a library written in Rust is no Exception
             self.error = error
             if not isinstance(error, self.expected):
                 sys.excepthook(type(error), error, error.__traceback__)
+
+
+def _give_way_to_the_window() -> None:
+    """A search fills every core, and painting lets go of Python's lock hundreds of times: it must get both back soon.
+
+    On Linux a thread has its own niceness, which those that it starts inherit. Windows favours the window by itself.
+    """
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 def end_workers(owner: QObject) -> None:
