@@ -18,6 +18,7 @@ _SELECTED = QStyle.StateFlag.State_Selected
 _NARROWEST, _WIDEST, _WIDEST_NAME = 44, 130, 190
 _NARROWEST_IN_A_LIST = 96
 _MEASURED_ROWS, _MEASURED_TEXTS = 40, 8
+_AS_ZEROS = str.maketrans("123456789", "0" * 9)  # digits are equally wide, but the names of days are not
 
 
 def tinted(colour: QColor, opacity: float) -> QColor:
@@ -224,7 +225,8 @@ class GridView(QTableView):
         for index, column in enumerate(content.columns):
             title = max(map(metrics.horizontalAdvance, title_lines(column.title))) + self.titles.room_for_button(index)
             titles = max(bold.horizontalAdvance(column.note), title)
-            longest = sorted((content.text(row, index) for row in rows), key=len)[-_MEASURED_TEXTS:]
+            texts = dict.fromkeys(content.text(row, index).translate(_AS_ZEROS) for row in rows)
+            longest = sorted(texts, key=len)[-_MEASURED_TEXTS:]
             widest = max(map(metrics.horizontalAdvance, longest), default=0)
             widest_title = max(for_font(_WIDEST), metrics.horizontalAdvance(column.note))
             width = max(min(titles, widest_title), min(widest, for_font(_WIDEST_NAME))) + 2 * PADDING + 3
