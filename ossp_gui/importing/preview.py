@@ -67,15 +67,22 @@ def read_pasted(parent: QWidget, text: str, shop: Shop) -> Project:
     """For this shop. The preview comes up only if the table leaves something open."""
     source = Source(Path("pasted.tsv"), text.encode("utf-8", "replace"))
 
+    def read_in_unit(options: ReadOptions) -> Project:
+        """The unit of the shop's export holds for a table like it. Any other is in the unit on screen."""
+        project = source.read_for(shop, options)
+        if options.unit or not (shop.clock and shop.reading) or source.is_read_like(shop.reading):
+            return project
+        return source.read_for(replace(shop, reading={}), options)
+
     def read(options: ReadOptions) -> Project:
         options = replace(options, separator="tab", encoding="utf-8")
         try:
-            return source.read_for(shop, options)
+            return read_in_unit(options)
         except QuestionError as question:
             if question.option != "decimal":
                 raise
         # The spreadsheet that it was copied from runs on this PC.
-        return source.read_for(shop, replace(options, decimal="comma" if local_mark() == "," else "point"))
+        return read_in_unit(replace(options, decimal="comma" if local_mark() == "," else "point"))
 
     with suppress(QuestionError):
         project = read(ReadOptions())

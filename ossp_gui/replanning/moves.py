@@ -1,7 +1,6 @@
 """What differs between two plans, in a sentence and as a list."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QTableView, QWidget
@@ -13,10 +12,11 @@ from ossp_engine.model.units import counted, from_ticks
 from ossp_engine.replanning.changes import Change, changes, disturbance
 from ossp_gui.gantt.choice import Choice, choice_of
 from ossp_gui.gantt.wording import duration, operation_title
+from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.dialogs import button_box, fit_to_screen
-from ossp_gui.widgets.labels import plain_tip
 from ossp_gui.widgets.layouts import for_font, vbox
-from ossp_gui.widgets.tables import Index, Role, RowsModel, as_text, set_up_table, write_block
+from ossp_gui.widgets.list_table import ListModel, ListTable
+from ossp_gui.widgets.tables import Index, as_text, write_block
 
 _WIDEST_COLUMN = 240
 _HEADINGS = ("Job", "Machine", "Was", "Now starts", "Change")
@@ -42,14 +42,23 @@ def _difference(value: float, shop: Shop, up: str, down: str, same: str = "the s
     return f"{duration(abs(value), shop)} {up if value > 0 else down}" if round(value, 3) else same
 
 
-class _MovesModel(RowsModel):
-    def __init__(self, shop: Shop, found: Sequence[Change], disturbed: set[int], parent: QWidget) -> None:
+class _MovesModel(ListModel):
+    def __init__(self, shop: Shop, found: Sequence[Change], disturbed: set[int]) -> None:
+        super().__init__()
         self.has_routings = any(job.operations is not None for job in shop.jobs)
-        super().__init__(_ROUTED_HEADINGS if self.has_routings else _HEADINGS, found, parent)
         self._shop, self._disturbed = shop, disturbed
+        self.show_items(_ROUTED_HEADINGS if self.has_routings else _HEADINGS, found)
 
-    def texts(self, row: int) -> tuple[str, ...]:
-        shop, (task, before, after) = self._shop, self.rows[row]
+    def text(self, item: Change, column: int) -> str:
+        return self.texts(item)[column]
+
+    def sort_value(self, item: Change, column: int) -> SortValue:
+        if self.titles[column] != "Change":
+            return super().sort_value(item, column)
+        return from_ticks(item.after.start - item.before.start) if item.before else None
+
+    def texts(self, item: Change) -> tuple[str, ...]:
+        shop, (task, before, after) = self._shop, item
         job, machine = shop.jobs[tasks_of(shop)[task].job].name, shop.machines[after.machine].name
         was = format_ticks(before.start, shop.clock) if before else ""
         change = _difference(from_ticks(after.start - before.start), shop, "later", "earlier") if before else "new"
@@ -66,12 +75,6 @@ class _MovesModel(RowsModel):
     def choice(self, row: int) -> Choice:
         return choice_of(self._shop, self.rows[row].task, self.rows[row].after.machine)
 
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in (Role.DisplayRole, Role.ToolTipRole):
-            return None
-        text = self.texts(index.row())[index.column()]
-        return text if role == Role.DisplayRole else plain_tip(text)
-
 
 class MovesDialog(QDialog):
     """Lists the operations by machine and then by start, as the shop floor needs to hear of them."""
@@ -82,27 +85,27 @@ class MovesDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("What moved")
         found = sorted(changes(before, after), key=lambda change: (change.after.machine, change.after.start))
-        self._model = _MovesModel(after.shop, found, set(disturbance(before, after).tasks), self)
+        self._model = _MovesModel(after.shop, found, set(disturbance(before, after).tasks))
         fit_to_screen(self, QSize((880 if after.shop.clock else 640) + 300 * self._model.has_routings, 400))
-        self.table = QTableView(showGrid=False)
-        set_up_table(self.table, "What moved", 7)
+        self.table = ListTable(self._model, "What moved", 7)
+        self.table.setShowGrid(False)
         self.table.setAlternatingRowColors(True)
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.table.setModel(self._model)
-        self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.table.resizeColumnsToContents()
         for column in range(self._model.columnCount()):
             self.table.setColumnWidth(column, min(self.table.columnWidth(column) + 12, for_font(_WIDEST_COLUMN)))
         self.table.horizontalHeader().setStretchLastSection(True)
-        self.table.selectionModel().currentRowChanged.connect(
-            lambda index: self.picked.emit(self._model.choice(index.row()))
-        )
+        self.table.selectionModel().currentRowChanged.connect(self._pick)
         buttons = button_box(self, "Close")
         self.copy = buttons.addButton("&Copy the list", QDialogButtonBox.ButtonRole.ActionRole)
         self.copy.clicked.connect(self._copy)
-        vbox(QLabel(moves_summary(before, after, found), wordWrap=True), self.table, buttons, on=self)
+        vbox(QLabel(moves_summary(before, after, found), wordWrap=True), self.table, self.table.bar, buttons, on=self)
+
+    def _pick(self, index: Index) -> None:
+        if index.isValid():
+            self.picked.emit(self._model.choice(index.row()))
 
     def _copy(self) -> None:
-        rows = [self._model.titles, *map(self._model.texts, range(self._model.rowCount()))]
+        rows = [self._model.titles, *map(self._model.texts, self._model.rows)]
         QApplication.clipboard().setText(write_block(map(as_text, row) for row in rows))

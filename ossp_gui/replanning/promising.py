@@ -1,7 +1,7 @@
 """When could this be done? Two dates for a trial job, and taking the job in with the plan of either."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QGroupBox, QHeaderView, QPushButton, QTableView, QWidget
@@ -23,11 +23,13 @@ from ossp_gui.replanning.replan_form import plan_followed
 from ossp_gui.solving.options import SolveOptions
 from ossp_gui.system.worker import Worker
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.commands import Commands
 from ossp_gui.widgets.dialogs import close_button, fit_to_screen, run_dialog, warning_of_failure
-from ossp_gui.widgets.labels import ElidedLabel, paragraph, plain_tip
+from ossp_gui.widgets.labels import ElidedLabel, paragraph
 from ossp_gui.widgets.layouts import hbox, vbox
-from ossp_gui.widgets.tables import Index, Role, RowsModel, set_up_table
+from ossp_gui.widgets.list_table import ListModel, ListTable
+from ossp_gui.widgets.tables import Index, Role
 from ossp_gui.widgets.theme import scaled_font
 
 _SECONDS = 1.5
@@ -37,13 +39,22 @@ _HINT = (
 _FOUND = "These are the earliest dates found in a short search. Earlier ones may exist."
 
 
-class _Delays(RowsModel):
+class _Delay(NamedTuple):
+    texts: tuple[str, str, str]
+    later_by: float
+    late_by: float
+
+
+class _Delays(ListModel):
+    def text(self, item: _Delay, column: int) -> str:
+        return item.texts[column]
+
+    def sort_value(self, item: _Delay, column: int) -> SortValue:
+        return (item.texts[0], item.later_by, item.late_by)[column]
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        texts, is_late = self.rows[index.row()]
-        if role == Role.ForegroundRole and is_late:
-            return theme.error_colour()
-        text = texts[index.column()]
-        return text if role == Role.DisplayRole else plain_tip(text) if role == Role.ToolTipRole else None
+        is_late = role == Role.ForegroundRole and self.rows[index.row()].late_by
+        return theme.error_colour() if is_late else super().data(index, role)
 
 
 class Answer(QGroupBox):
@@ -52,11 +63,11 @@ class Answer(QGroupBox):
     def __init__(self, title: str, verb: str) -> None:
         super().__init__(title)
         self.promise: Promise | None = None
-        self.date, self.cost, self.table = ElidedLabel(), paragraph(), QTableView(showGrid=False)
+        self.date, self.cost, self.delays = ElidedLabel(), paragraph(), _Delays()
         self.date.setFont(scaled_font(self.font(), 1.5, bold=True))
-        self.delays = _Delays(("Job", "Later by", "Against its due date"), (), self)
-        set_up_table(self.table, "Jobs that would end later", 6)
-        self.table.setModel(self.delays)
+        self.delays.show_items(("Job", "Later by", "Against its due date"), ())
+        self.table = ListTable(self.delays, "Jobs that would end later", 6)
+        self.table.setShowGrid(False)
         self.table.setSelectionMode(QTableView.SelectionMode.NoSelection)
         self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -64,16 +75,14 @@ class Answer(QGroupBox):
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.setStyleSheet("QTableView::item { padding-right: 12px }")
         self.take = QPushButton(verb, autoDefault=False)
-        vbox(self.date, self.cost, (self.table, 1), None, self.take, on=self)
+        vbox(self.date, self.cost, (self.table, 1), self.table.bar, None, self.take, on=self)
 
     def show_promise(self, promise: Promise | None, remark: str = "") -> None:
         self.promise = promise
         self.date.say(format_moment(promise.end, promise.plan.shop.clock) if promise else "–")
         rows = _delay_rows(promise) if promise else []
         self.cost.setText(f"{_verdict(promise)}{remark or _cost(promise)}" if promise else "")
-        self.delays.beginResetModel()
-        self.delays.rows = rows
-        self.delays.endResetModel()
+        self.delays.show_items(self.delays.titles, rows)
         self.table.setVisible(bool(rows))
         self.take.setEnabled(promise is not None)
 
@@ -93,14 +102,14 @@ def _cost(promise: Promise) -> str:
     return f"{counted(count, 'other job')} would end later; {f'{late:,}' if late else 'none'} would be late."
 
 
-def _delay_rows(promise: Promise) -> list[tuple[tuple[str, str, str], bool]]:
+def _delay_rows(promise: Promise) -> list[_Delay]:
     shop, rows = promise.plan.shop, []
     for job, later_by, late_by in sorted(promise.delays, key=lambda delay: (not delay.late_by, -delay.later_by)):
         if not late_by:
             verdict = "no due date" if shop.jobs[job].due is None else "still on time"
         else:
             verdict = f"{'was late, now' if late_by > later_by else 'becomes late'} by {elapsed(late_by, shop)}"
-        rows.append(((shop.jobs[job].name, elapsed(later_by, shop), verdict), bool(late_by)))
+        rows.append(_Delay((shop.jobs[job].name, elapsed(later_by, shop), verdict), later_by, late_by))
     return rows
 
 

@@ -14,7 +14,6 @@ from ossp_gui.document.document import Document
 from ossp_gui.gantt.wording import duration
 from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.dialogs import close_button, fit_to_screen
-from ossp_gui.widgets.labels import plain_tip
 from ossp_gui.widgets.layouts import hbox, vbox
 from ossp_gui.widgets.list_table import ListModel, ListTable
 from ossp_gui.widgets.tables import RIGHT, Index, Role
@@ -43,12 +42,8 @@ class _RunRows(ListModel):
         return run.plan.tardiness if _TITLES[column] == "Total lateness" else super().sort_value(run, column)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role == Role.TextAlignmentRole and index.column() in _FIGURES:
-            return RIGHT
-        if role not in (Role.DisplayRole, Role.ToolTipRole):
-            return None
-        text = self.text(self.rows[index.row()], index.column())
-        return text if role == Role.DisplayRole else plain_tip(text)
+        is_figure = role == Role.TextAlignmentRole and index.column() in _FIGURES
+        return RIGHT if is_figure else super().data(index, role)
 
 
 class RunsDialog(QDialog):

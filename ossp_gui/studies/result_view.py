@@ -1,5 +1,6 @@
 """Shows any study's result: its tables, its charts and its notes."""
 
+from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, Self
 
@@ -11,12 +12,15 @@ from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QPushButton, QSplitter,
 
 from ossp_engine.studies.result import Chart, StudyResult, cell_text
 from ossp_gui.widgets import theme
+from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.card import ask_and_save, plots_picture
+from ossp_gui.widgets.column_titles import with_bar
 from ossp_gui.widgets.labels import narrow, tooltip
 from ossp_gui.widgets.layouts import NO_MARGINS, hbox, vbox
+from ossp_gui.widgets.list_table import ListModel, ListTable
 from ossp_gui.widgets.marks import LegendEntry, Symbol
 from ossp_gui.widgets.plot import Curve, Plot, padded
-from ossp_gui.widgets.tables import RIGHT, Index, Role, RowsModel, set_up_table
+from ossp_gui.widgets.tables import RIGHT, Index, Role
 from ossp_gui.widgets.theme import ChartColours
 
 _REACH = 20
@@ -79,12 +83,17 @@ def _legend_symbol(shape: str, colour: QColor) -> Symbol:
     return draw
 
 
-class _TableModel(RowsModel):
-    def data(self, index: Index, role: int = 0) -> Any:
-        cell = self.rows[index.row()][index.column()]
-        if role == Role.TextAlignmentRole and not isinstance(cell, str):
+class _TableModel(ListModel):
+    def text(self, item: Sequence[Any], column: int) -> str:
+        return cell_text(item[column])
+
+    def sort_value(self, item: Sequence[Any], column: int) -> SortValue:
+        return item[column]
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.TextAlignmentRole and not isinstance(self.rows[index.row()][index.column()], str):
             return RIGHT
-        return cell_text(cell) if role == Role.DisplayRole else None
+        return super().data(index, role)
 
 
 class ResultView(QSplitter):
@@ -114,12 +123,12 @@ class ResultView(QSplitter):
             self.tables.removeTab(0)
             page.deleteLater()
         for table in result.all_tables:
-            view = QTableView()
+            view = ListTable(model := _TableModel(), table.title, 6)
+            model.show_items(table.columns, table.rows)
             view.setAlternatingRowColors(True)
-            set_up_table(view, table.title, 6)
-            view.setModel(_TableModel(table.columns, table.rows, view))
+            view.setSelectionBehavior(QTableView.SelectionBehavior.SelectItems)
             view.resizeColumnsToContents()
-            self.tables.addTab(view, table.title)
+            self.tables.addTab(with_bar(view, view.bar), table.title)
         self.tables.setVisible(bool(result.all_tables))
         self._charts = list(result.charts)
         self.chart_choice.clear()

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QTableView
 
 from ossp_gui.widgets.arrangement import Arrangement, Entry, Listing, SortValue, value_in
 from ossp_gui.widgets.column_titles import FILTER_KEY, ArrangementBar, ColumnTitles
-from ossp_gui.widgets.tables import RowsModel, moving_rows, set_up_table
+from ossp_gui.widgets.labels import plain_tip
+from ossp_gui.widgets.tables import Index, Role, RowsModel, moving_rows, set_up_table
 
 
 class ListModel(RowsModel):
@@ -28,6 +29,12 @@ class ListModel(RowsModel):
 
     def sort_value(self, item: Any, column: int) -> SortValue:
         return value_in(self.text(item, column))
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in (Role.DisplayRole, Role.ToolTipRole):
+            return None
+        text = self.text(self.rows[index.row()], index.column())
+        return text if role == Role.DisplayRole else plain_tip(text)
 
     def show_items(self, titles: Sequence[str], items: Sequence[Any]) -> None:
         self.beginResetModel()
@@ -60,6 +67,7 @@ class ListTable(QTableView):
         self._model, self.arrangement = model, model.arrangement
         self.titles, self.bar = ColumnTitles(self, model.arrangement), ArrangementBar(model.arrangement)
         self.setHorizontalHeader(self.titles)
+        model.setParent(self)
         self.setModel(model)
         set_up_table(self, name, padding)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)

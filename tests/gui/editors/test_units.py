@@ -140,3 +140,12 @@ def test_each_form_opens_on_its_first_field(planner):
         form.show()
         assert form.focusWidget() is field
         form.reject()
+
+
+def test_a_pasted_table_unlike_the_export_is_in_the_unit_on_screen(planner):
+    shop = Shop([Machine("Lathe")], [Job("A", (1.5,))], clock=Clock(datetime(2027, 1, 4, 6), "hour"))
+    planner.load(replace(shop, reading={"headings": ["Order", "Customer", "Centre", "Run"], "unit": "minute"}))
+    planner.click_cell(0, 0)
+    planner.answers.append("Add to the shop")
+    planner.paste("Job\tStep\tMachine\tTime\nB\t1\tLathe\t2\nB\t2\tLathe\t3\n")
+    assert [item.on for item in planner.shop.jobs[-1].operations] == [{"Lathe": 2}, {"Lathe": 3}]

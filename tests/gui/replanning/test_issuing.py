@@ -337,7 +337,7 @@ def test_a_trial_job_gets_two_dates_and_is_taken_in_with_either(floor, planner, 
         assert dialog.harmless.cost.text() == "No other job ends later."
         assert (planner.shop, floor.document.runs) == (floor.solved.shop, (floor.solved,))
         answer = getattr(dialog, which)
-        promised.append((answer.promise.plan, [texts[:2] for texts, _ in answer.delays.rows]))
+        promised.append((answer.promise.plan, [texts[:2] for texts, *_ in answer.delays.rows]))
         QTest.mouseClick(answer.take, Qt.MouseButton.LeftButton)
 
     promised = []

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QTableView
 
 from ossp_engine.studies.generator import random_shop
 from ossp_gui.widgets.card import plots_picture, save_picture
@@ -66,7 +66,7 @@ def test_a_stopped_comparison_keeps_and_exports_its_rows(planner, small_shop, mo
     click(dialog.stop_button)
     finish(planner, dialog)
     assert dialog.status.text() == "Stopped after 1 of 10 runs."
-    assert dialog.view.tables.widget(1).model().index(0, 0).data() == "=<b>x"
+    assert dialog.view.tables.widget(1).findChild(QTableView).model().index(0, 0).data() == "=<b>x"
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "study"), ""))
     click(dialog.export_button)
     assert "'=<b>x,sa,1," in (tmp_path / "study.csv").read_text(encoding="utf-8-sig")
