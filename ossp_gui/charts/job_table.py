@@ -167,7 +167,7 @@ class JobTable(ListTable):
         super().__init__(self.results, "Late jobs" if only_late else "Results by job", 6)
         self._timeline: Timeline | None = None
         self._job: int | None = None
-        self._is_following = False
+        self._only_late, self._is_following = only_late, False
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setAlternatingRowColors(True)
@@ -221,9 +221,9 @@ class JobTable(ListTable):
             return
         self._is_following = True
         before = self.results.timeline
-        if before is not self._timeline:
+        if is_new := before is not self._timeline:
             self.results.show_timeline(self._timeline)
-        if before is None or before.shop is not self._timeline.shop:
+        if before is None or before.shop is not self._timeline.shop or (self._only_late and is_new):
             for column in range(self.results.columnCount()):
                 wanted = max(self.sizeHintForColumn(column) + 12, self.horizontalHeader().sectionSizeHint(column))
                 self.setColumnWidth(column, min(wanted, _WIDEST_COLUMN))

@@ -12,7 +12,7 @@ from ossp_engine.model.clock import format_moment
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.run import Run, issue_title
 from ossp_engine.model.units import format_number
-from ossp_gui.charts.run_wording import method_label, plan_tip, quality, reason_label, score_formula, trade
+from ossp_gui.charts.run_wording import goal_label, method_label, plan_tip, quality, reason_label, score_formula, trade
 from ossp_gui.document.document import is_searched
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.wording import duration
@@ -98,13 +98,17 @@ class KeyFigures(QWidget):
             run.name,
             *(effort if is_searched(run) else [method]),
         ]
+        score = []
         if run.weight is not None:
-            parts.append(f"score {format_number(run.plan.objective(run.weight))} at weight {run.weight:g}")
+            score = [f"{score_formula(run)} = {format_number(run.plan.objective(run.weight))}"]
+            parts.append(goal_label(run.weight))
+        elif len(run.plans) == 1 and not stage:
+            parts.append("no plan found is sooner done or less late")
         self.status.say(
             " · ".join(filter(None, parts)), theme.accent_colour() if stage else ChartColours.on_screen().muted
         )
         facts = (f"{key}: {item if isinstance(item, str) else format_number(item)}" for key, item in run.facts.items())
-        self.status.setToolTip(tooltip(method, *facts, *run.notices))
+        self.status.setToolTip(tooltip(method, *score, *facts, *run.notices))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         QTimer.singleShot(0, self, self._fit_fonts)  # a layout that is being applied misses a change of font

@@ -92,6 +92,11 @@ def quality(run: Run, index: int) -> tuple[str, str]:
     return f"At most {format_number(ceil(round(share * 1000, 9)) / 10)}%", "from the best possible"
 
 
+def goal_label(weight: float) -> str:
+    goals = {1: "done early", 0: "on time", EQUAL_WEIGHT: "early and on time alike"}
+    return f"aim: {goals.get(weight) or f'{weight:.0%} done early, {1 - weight:.0%} on time'} (weight {weight:g})"
+
+
 def score_formula(run: Run) -> str:
     weight = EQUAL_WEIGHT if run.weight is None else run.weight
     return f"Score = {format_number(weight)} × time until all is done + {format_number(1 - weight)} × total lateness"

@@ -212,7 +212,8 @@ class Document(QObject):
         if numbers := {number_of(self.runs[at]) for at in indexes if self.runs[at] is not issued_run(self.runs)}:
             removed: list[Run] = []
             label = f"delete run {min(numbers)}" if len(numbers) == 1 else f"delete {counted(len(numbers), 'run')}"
-            self.undo_stack.push(Step(label, partial(self._remove, numbers, removed), partial(self._restore, removed)))
+            remove, restore = partial(self._remove, numbers, removed), partial(self._restore, removed, self.run)
+            self.undo_stack.push(Step(label, remove, restore))
 
     def show_run(self, index: int) -> None:
         self.shown, self._baseline = index, None
@@ -248,12 +249,15 @@ class Document(QObject):
             self._baseline = None
         self._set_runs(runs, min(shown - sum(goes[:shown]), len(runs) - 1) if runs else None)
 
-    def _restore(self, removed: list[Run]) -> None:
-        if removed:
-            runs = list(self.runs)
-            places = [self._put_back(runs, run) for run in removed]
+    def _restore(self, removed: list[Run], shown: Run | None) -> None:
+        """The run on view stays so, unless it had only taken the place of `shown`, which was deleted."""
+        runs, wanted = list(self.runs), shown if shown and any(run is shown for run in removed) else self.run
+        for run in removed:
+            self._put_back(runs, run)
+        if wanted is not self.run:
             self._baseline = None
-            self._set_runs(tuple(runs), places[-1])
+        places = (at for at, run in enumerate(runs) if wanted and run.plans is wanted.plans)
+        self._set_runs(tuple(runs), next(places, len(runs) - 1 if runs else None))
 
     def _put_back(self, runs: list[Run], run: Run) -> int:
         """Inserts a run by its number, or under a new one if another run has that by now. Returns its place."""

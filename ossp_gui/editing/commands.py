@@ -52,8 +52,10 @@ class Editing:
         add, stack = self.commands.add, self.document.undo_stack
         undo = partial(add, enabled=stack.canUndo, button=(TOOLBAR, 2, 1), button_text="Undo", icon_name="undo")
         redo = partial(add, enabled=stack.canRedo, button=(TOOLBAR, 2, 2), button_text="Redo", icon_name="redo")
-        self.undo = undo(("Edit", 1, 1), "&Undo", stack.undo, "Ctrl+Z")
-        self.redo = redo(("Edit", 1, 2), "&Redo", stack.redo, "Ctrl+Y", "Ctrl+Shift+Z")
+        self.undo = undo(("Edit", 1, 1), "&Undo", partial(self._step, stack.undoText, stack.undo, "Undone"), "Ctrl+Z")
+        self.redo = redo(
+            ("Edit", 1, 2), "&Redo", partial(self._step, stack.redoText, stack.redo, "Redone"), "Ctrl+Y", "Ctrl+Shift+Z"
+        )
         self.commands.before_showing("Edit", self._name_steps)
         self._cell_actions = []
         for order, (text, edit, key) in enumerate(_CELL_COMMANDS):
@@ -68,6 +70,12 @@ class Editing:
             page.grid.menu_requested.connect(self._show_menu)
             page.grid.rename_requested.connect(partial(structure_edits.rename, page.grid, "machines"))
             page.add_commands(self._axis_actions)
+
+    def _step(self, label_of: Callable[[], str], step: Callable[[], None], word: str) -> None:
+        """It replaces what the status bar said about the step, which is no longer true."""
+        label = label_of()
+        step()
+        self.editors.reported.emit(f"{word}: {label}.")
 
     def _name_steps(self) -> None:
         self.undo.setText(f"&Undo {self.document.undo_stack.undoText()}")

@@ -101,6 +101,7 @@ class Runs:
         dialog = RunsDialog(self.parent, self.document)
         dialog.rename_wanted.connect(partial(self._rename, parent=dialog))
         dialog.delete_wanted.connect(partial(self._delete, parent=dialog))
+        dialog.undone.connect(self.notices.say)
         run_dialog(dialog)
 
     def _rename(self, index: int, parent: QWidget | None = None) -> None:

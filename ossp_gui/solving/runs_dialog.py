@@ -51,6 +51,7 @@ class RunsDialog(QDialog):
 
     rename_wanted = Signal(int)
     delete_wanted = Signal(object)
+    undone = Signal(str)  # a message
 
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent)
@@ -66,7 +67,7 @@ class RunsDialog(QDialog):
         self.show_button.setDefault(True)
         self.rename_button = self._button("&Name…", lambda: self.rename_wanted.emit(self._selected()[0]), "F2")
         self.delete_button = self._button("&Delete", lambda: self.delete_wanted.emit(self._selected()), "Del")
-        self.undo_button = self._button("&Undo", document.undo_stack.undo, "Ctrl+Z")
+        self.undo_button = self._button("&Undo", self._undo, "Ctrl+Z")
         buttons = hbox(self.show_button, self.rename_button, self.delete_button, self.undo_button)
         buttons.addStretch()
         buttons.addWidget(close_button(self))
@@ -111,6 +112,11 @@ class RunsDialog(QDialog):
             button.setEnabled(count == 1)
         self.delete_button.setEnabled(count > 0)
         self.undo_button.setEnabled(stack.canUndo() and stack.command(stack.index() - 1) is not self._earlier_step)
+
+    def _undo(self) -> None:
+        label = self._document.undo_stack.undoText()
+        self._document.undo_stack.undo()
+        self.undone.emit(f"Undone: {label}.")
 
     def _show(self) -> None:
         if selected := self._selected():

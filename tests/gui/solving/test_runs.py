@@ -13,7 +13,7 @@ from tests.gui.plan_chart import PlanChart
 
 @pytest.fixture
 def document(planner, plan):
-    runs = [Run(solver=solver, weight=0.5, plans=(plan,)) for solver in ("auto", "ga", "by hand")]
+    runs = [Run(solver=solver, weight=0.5, plans=[plan]) for solver in ("auto", "ga", "by hand")]
     planner.window.document.load(Project(plan.shop, runs), "Test")
     return planner.window.document
 
@@ -113,3 +113,10 @@ def test_the_table_of_runs_deletes_several_and_shows_one(planner, document):
 
     planner.in_dialog("Ctrl+Shift+K", work)
     assert document.run.solver == "ga"
+
+
+def test_taking_back_the_deletion_of_another_run_keeps_the_plan_on_view(planner, document):
+    document.remove_runs([0])
+    planner.press("Ctrl+Z")
+    assert (numbers(document), document.shown) == ([1, 2, 3], 2)
+    assert planner.window.statusBar().currentMessage() == "Undone: delete run 1."
