@@ -174,7 +174,7 @@ class JobTable(ListTable):
         self.setShowGrid(False)
         self.setIconSize(QSize(10, 10))
         header = self.horizontalHeader()
-        header.setStretchLastSection(True)
+        header.setStretchLastSection(not only_late)
         header.setHighlightSections(False)
         header.setResizeContentsPrecision(30)
         self.arrangement.changed.connect(self._refresh)

@@ -5,7 +5,7 @@ from operator import is_
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from ossp_engine.model.clock import format_moment
@@ -24,8 +24,8 @@ from ossp_gui.widgets.theme import ChartColours, scaled_font
 
 OUT_OF_DATE = "Out of date: the shop has changed. Replan (Ctrl+R) or solve again (F5)."
 _FRONT = ["No plan found is both sooner done and less late than one of these.", "Together they are the (Pareto) front."]
-_ROOMY_WIDTH = 700
-_WIDTH_FOR_FIVE = 960
+# The size of the figures, the space between them, and whether their captions have a line's room
+_STYLES = (1.6, 28, True), (1.3, 16, True), (1.15, 14, True), (1, 14, True), (1, 10, False)
 _Policy = QSizePolicy.Policy
 # Row, left edge, width and job of each bar in the logo.
 _BARS = (
@@ -84,6 +84,7 @@ class KeyFigures(QWidget):
             caption.say(text, muted)
             for label in value, caption:
                 label.setToolTip(tooltip(f"{value.text()} {text}" if text is sequel else text, *lines))
+        self._fit_fonts()
 
     def show_status(self, run: Run, stage: str, is_out_of_date: bool) -> None:
         """`stage` is what a running solver is doing, and empty when none runs."""
@@ -127,14 +128,21 @@ class KeyFigures(QWidget):
         self._fit_fonts()
 
     def _fit_fonts(self) -> None:
-        is_roomy = self.width() >= _ROOMY_WIDTH
-        is_tight = not self.changeovers.isHidden() and self.width() < _WIDTH_FOR_FIVE
-        spacing, size = (10, 1) if not is_roomy else (16, 1.3) if is_tight else (28, 1.6)
+        """The largest figures that fit on one line. Where room is short, a figure comes before its caption."""
+        pairs = [pair for pair in zip(self.values, self.captions, strict=True) if not pair[0].isHidden()]
+        for style in _STYLES:
+            size, spacing, has_captions = style
+            metrics = QFontMetrics(font := scaled_font(self.font(), size, bold=True))
+            widths = (
+                max(metrics.horizontalAdvance(value.text()), has_captions * caption.sizeHint().width()) + spacing
+                for value, caption in pairs
+            )
+            if sum(widths) <= self.width():
+                break
         self._grid.setHorizontalSpacing(spacing)
-        for caption in self.captions:  # where room is short, a figure comes before its caption
-            caption.setSizePolicy(_Policy.Preferred if is_roomy else _Policy.Ignored, _Policy.Preferred)
-        for value in self.values:
-            value.setFont(scaled_font(self.font(), size, bold=True))
+        for value, caption in pairs:
+            caption.setSizePolicy(_Policy.Preferred if has_captions else _Policy.Ignored, _Policy.Preferred)
+            value.setFont(font)
 
 
 class Neighbours(QWidget):

@@ -120,12 +120,18 @@ class ResultsPanel(QWidget):
             if progress.run and progress.run.plans:
                 self.show_run(progress.run, live=True)
 
+        def start_afresh() -> None:
+            self.show_run(None)
+            self.plan.gantt.verticalScrollBar().setValue(0)
+            if self.details.widget(self.details.chosen) is self.details.job:  # that question was about another shop
+                self.details.choose(self.details.late)
+
         def store_choice(index: int) -> None:
             # Until a search shows its first plan, the charts hold a run that Undo may have put out of view.
             if solver.finished_run:
                 document.choose_plan(index)
 
-        document.replaced.connect(lambda: self.show_run(None))
+        document.replaced.connect(start_afresh)
         document.shop_changed.connect(lambda: self.set_shop(document.shop))
         document.runs_changed.connect(show_runs)
         solver.running_changed.connect(show_runs)
@@ -203,7 +209,7 @@ class ResultsPanel(QWidget):
             )
         ]
         cards[1].heading.setText("Score (fitness)")
-        cards[2].heading.setText("Variety of plans (dispersion)")
+        cards[2].heading.setText("Variety (dispersion)")
         cards[-1].add_button(dispersion.over_time)
         return cards
 

@@ -64,8 +64,8 @@ def late_count(plan: Plan) -> int:
 def run_label(run: Run, runs: Sequence[Run]) -> str:
     """One line for a list of `runs`."""
     plan, shop = run.plan, run.shop
-    late = f"{late_count(plan):,} late, {duration(plan.tardiness, shop)} in all" if late_count(plan) else "none late"
-    figures = f"{late}, done {format_moment(plan.makespan, shop.clock)}"
+    late = f"{late_count(plan):,} late, lateness {duration(plan.tardiness, shop)}" if late_count(plan) else "none late"
+    figures = f"{late}, {'done' if shop.clock else 'all done by'} {format_moment(plan.makespan, shop.clock)}"
     parts = issue_label(run, runs), made_label(run), f"{run_title(run)}: {figures}"
     return f"{number_of(run)}. " + " · ".join(filter(None, parts))
 

@@ -44,7 +44,7 @@ def test_a_name_is_shown_as_text_and_saved(planner, small_shop, tmp_path):
     planner.activate()
     QTimer.singleShot(0, answer)
     planner.window.runs.rename.trigger()
-    assert planner.window.runs.box.currentText() == "1. <b>x 週: 1 late, 4 in all, done 13"
+    assert planner.window.runs.box.currentText() == "1. <b>x 週: 1 late, lateness 4, all done by 13"
     assert document.is_modified
     document.save(tmp_path / "shop.ossp")
     assert read(tmp_path / "shop.ossp").runs[0].name == "<b>x 週"

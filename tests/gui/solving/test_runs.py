@@ -35,7 +35,7 @@ def solve(planner):
 
 def test_runs_of_an_older_file_are_numbered_without_a_claim_about_who_made_them(planner, document):
     assert [label.partition(":")[0] for label in labels(planner)][::2] == ["1. Solved", "3. Adjusted"]
-    assert labels(planner)[0].endswith("1 late, 15 in all, done 75")
+    assert labels(planner)[0].endswith("1 late, lateness 15, all done by 75")
     assert not document.is_modified
 
 
