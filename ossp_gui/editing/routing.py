@@ -119,8 +119,8 @@ class Routing:
     def _show_routing(self, job: int, machine: int | None = None) -> None:
         self.editors.current_page.explain()
         self._routings.reveal_job(job)
-        self._routings.go_to_job(job, machine)
         self.editors.show_page(self._routings)
+        self._routings.go_to_job(job, machine, field=None if machine is None else "time")
 
     def _to_routings(self, jobs: Sequence[int]) -> None:
         self._respell("turn into routings", routing_edits.to_routings(self.document.shop, jobs))

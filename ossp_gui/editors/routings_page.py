@@ -60,13 +60,21 @@ class RoutingsPage(PageWithOptions):
     def selected_jobs(self) -> list[int]:
         return sorted({self._sheet.rows[row][0] for row in self._selected()})
 
-    def go_to_job(self, job: int, machine: int | None = None, operation: int | None = None) -> None:
-        """To that operation, or else to the job's first on the machine, or else to its first."""
+    def go_to_job(
+        self, job: int, machine: int | None = None, operation: int | None = None, field: str | None = None
+    ) -> None:
+        """To that operation, or else to the job's first on the machine, or else to its first.
+
+        The cursor stays in its column unless a `field` is named.
+        """
         sheet = self._sheet
         if job < len(sheet.shop.jobs) and sheet.shop.jobs[job].operations:
             position = next((task.position for task in tasks_of_job(sheet.shop, job) if machine in task.modes), 0)
             row = sheet.row_of.get((job, position if operation is None else operation), sheet.row_of[job, position])
-            self.grid.select_block((row, self.grid.current[1]))
+            named = (index for index, column in enumerate(sheet.columns) if field and column.field == field)
+            self.grid.select_block((row, next(named, self.grid.current[1])))
+            if field:  # at the edge, it would slip out of view as the tab is laid out
+                self.grid.scrollTo(self.grid.currentIndex(), self.grid.ScrollHint.PositionAtCenter)
 
     def follow_selection(self) -> None:
         is_in_use = self.window().focusWidget() is self.grid or self.grid.editor.cell is not None

@@ -346,6 +346,18 @@ class RoutingsSheet(Sheet):
                 entries[row] = None
         return self.with_entries(list(filter(None, entries)), shop)
 
+    def remark_on(self, values: Mapping[Cell, Any]) -> str:
+        names = {row: name for (row, column), name in values.items() if column == _JOB and name}
+        shop, owners = self._with_jobs(names)
+        moved = [row for row, job in owners.items() if self.job_at(row) not in (None, job)]
+        if not moved:
+            return ""
+        row, job = moved[0], owners[moved[0]]
+        target = f"{'the new job ' * (job >= len(self.shop.jobs))}“{shop.jobs[job].name}”"
+        others = f", and {len(moved) - 1:,} more changed jobs" * (len(moved) > 1)
+        what = self.operation(row).name or "an operation"
+        return f"Moved {what} from {self.text(row, _JOB)} to {target}{others}. Ctrl+Z undoes it."
+
     def _changed_in_place(self, changes: Mapping[int, Mapping[str, Any]]) -> Shop:
         """The usual edit, which need not touch the other jobs."""
         routings: dict[int, Any] = {}

@@ -167,6 +167,10 @@ class Sheet(GridContent):
             changes[row][str(spec.field)] = value
         return edits.change(self.shop, self.row_axis, changes)
 
+    def remark_on(self, values: Mapping[Cell, Any]) -> str:
+        """What these values do that the cells alone do not show."""
+        return ""
+
     def locate(self, problem: Problem) -> Cell | None:
         """The problem's cell; the row's name where its field has no column."""
         row = problem.job if self.row_axis == "jobs" else problem.machine if problem.job is None else None

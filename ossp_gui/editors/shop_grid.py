@@ -48,6 +48,7 @@ def read_entries(sheet: Sheet, texts: Mapping[Cell, str], decimal_mark: str) -> 
             value = sheet.value(*cell) if column.kind.show(value, sheet.shop) == sheet.text(*cell) else value
         values[cell] = column.blank if value is None else value
     notices = (
+        sheet.remark_on(values),
         _unit_notice(sheet, texts, decimal_mark),
         _notice(sheet, "Rounded to three decimals", rounded),
         *(_notice(sheet, f"Left out, as {reason}", cells) for reason, cells in unused.items()),

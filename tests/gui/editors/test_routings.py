@@ -462,3 +462,23 @@ def test_any_table_of_any_shop_is_pasted_back_without_changing_its_work(planner)
         planner.press("Ctrl+A", "Ctrl+C", "Ctrl+V")
         assert ("Nothing was changed" in page(planner).caption.text()) == (not planner.grid.sheet.rows)
         assert (tasks_of(planner.shop), planner.shop.machines) == (tasks_of(shop), shop.machines)
+
+
+def test_a_double_click_on_a_time_leads_to_that_time_in_view_and_a_typed_job_is_reported(planner):
+    work = (Operation({"Saw": 5}, name="Cut", step=1), Operation({"Mill": 7}, name="Slot", step=2))
+    planner.load(Shop([Machine("Saw"), Machine("Mill")], [Job(f"J{n}", operations=work) for n in range(40)]))
+    planner.click_cell(14, 2)
+    spot = planner.grid.visualRect(planner.grid.currentIndex()).center()
+    QTest.mouseDClick(planner.grid.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+    QApplication.processEvents()
+    assert planner.grid.viewport().rect().contains(planner.grid.visualRect(planner.grid.currentIndex()))
+    planner.type("9\n")
+    assert len(planner.shop.jobs) == 40 and planner.shop.jobs[14].operations[1].on == {"Mill": 9}
+    said = []
+    planner.window.editors.reported.connect(said.append)
+    planner.press("Home")
+    planner.type("X\nJ2\n")
+    assert said == [
+        "Moved Cut from J15 to the new job “X”. Ctrl+Z undoes it.",
+        "Moved Slot from J15 to “J2”. Ctrl+Z undoes it.",
+    ]
