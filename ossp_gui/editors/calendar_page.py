@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from itertools import groupby
 from typing import Any
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
 from ossp_engine import Shop
@@ -96,6 +97,7 @@ class ShiftsSheet(OwnedSheet, ListSheet):
 
 class CalendarPage(OwnerPage, ListPage):
     title, key = "Calendar", "Ctrl+4"
+    holiday_wanted = Signal()
 
     def __init__(self, document: Document, selection: Selection) -> None:
         super().__init__(document, selection, ShiftsSheet(document.shop), "Shifts of the shop", "shifts")
@@ -108,6 +110,9 @@ class CalendarPage(OwnerPage, ListPage):
         self.add_button("Add shift", "Add a row for another shift", self._add_shift)
         self.add_button("Remove", "Remove the selected shifts", self.remove_rows)
         self.add_reset_button("Return this machine to the shop's shifts", self._use_default)
+        self.add_button(
+            "Add holiday…", "Stop all machines for whole days; listed under Stops", self.holiday_wanted.emit
+        )
 
     def describe(self) -> str:
         sheet = self._sheet

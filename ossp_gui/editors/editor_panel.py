@@ -64,6 +64,7 @@ class EditorPanel(QWidget):
             if isinstance(page, PageWithOptions):
                 self.column_menus.append(page.columns_menu)
                 page.wanted.connect(partial(self.tabs.setCurrentWidget, page))
+        self.page(CalendarPage).holiday_wanted.connect(self._add_holiday)
         layout = vbox((self.tabs, 1), on=self, margins=(4, 4, 0, 0), spacing=2)
         self.problems = ProblemsList(document, self)
         layout.addWidget(self.problems)
@@ -112,6 +113,10 @@ class EditorPanel(QWidget):
                 target.setFocus()
                 page.grid.scrollTo(page.grid.currentIndex())
                 return
+
+    def _add_holiday(self) -> None:
+        self.show_page(stops := self.page(StopsPage))
+        stops.attempt(stops.add_holiday)
 
     def _mend(self, remedy: Remedy) -> None:
         def apply(grid: ShopGrid) -> None:

@@ -21,6 +21,13 @@ ALL_MACHINES = "All machines"
 _LENGTH_WITHOUT_CLOCK = 10
 
 
+def _remark_on_past(shop: Shop, end: float) -> str:
+    """A slip in the year or the month shows in no other way."""
+    if end <= 0:
+        return f"It lies before the plan's start, {format_moment(0, usable_clock(shop))}, and so has no effect."
+    return "It lies before now, so it holds up no open work." * (end <= sum(numbers_in([shop.now])))
+
+
 class StopFields(QObject):
     """The rows of a form that give a stop. `length` is the first one offered in a shop without dates."""
 
@@ -79,7 +86,8 @@ class StopDialog(FormDialog):
 
     def describe(self) -> str:
         shop = self.stop.added_to(self._shop)
-        return self._forecast(shop) if self._forecast else ""
+        past = _remark_on_past(shop, self.stop.end.value())
+        return f"{past} {self._forecast(shop) if self._forecast else ''}".strip()
 
 
 class OvertimeDialog(FormDialog):
@@ -126,7 +134,7 @@ class OvertimeDialog(FormDialog):
 class HolidayDialog(FormDialog):
     def __init__(self, parent: QWidget, shop: Shop, clock: Clock) -> None:
         super().__init__(parent, "Add a holiday", "Whole days on which no machine works.")
-        self._clock = clock
+        self._shop, self._clock = shop, clock
         today = datetime.combine(nearest_date(clock, sum(numbers_in([shop.now]))), time())
         self.first, self.last = (WallClockEdit(today + timedelta(1), "yyyy-MM-dd") for _ in range(2))
         self.form.addRow("&First day:", self.first)
@@ -147,4 +155,4 @@ class HolidayDialog(FormDialog):
             raise InputError("The last day cannot be before the first.")
         self._days = self.last.moment() - self.first.moment()
         span = " until ".join(format_moment(edge, self._clock) for edge in (begin, end))
-        return f"All machines stop from {span}."
+        return f"All machines stop from {span}. {_remark_on_past(self._shop, end)}".strip()

@@ -169,7 +169,7 @@ class StopsPage(ListPage):
     def __init__(self, document: Document, selection: Selection) -> None:
         super().__init__(document, selection, StopsSheet(document.shop))
         self.add_button("Add stop…", "Stop a machine once, as for a repair", self._add_stop)
-        self.add_button("Add holiday…", "Stop all machines for whole days", self._add_holiday)
+        self.add_button("Add holiday…", "Stop all machines for whole days", self.add_holiday)
         self.add_button("Add overtime…", "Let machines work outside their shifts, once", self.overtime_wanted.emit)
         self.add_button("Remove", "Remove the selected rows", self.remove_rows)
         document.replaced.connect(lambda: self.grid.show_sheet(StopsSheet(document.shop)))
@@ -185,7 +185,7 @@ class StopsPage(ListPage):
         if run_dialog(dialog):
             self.add_rows("add stop", dialog.stop.added_to(shop))
 
-    def _add_holiday(self) -> None:
+    def add_holiday(self) -> None:
         shop = with_clock(self, self.document, self._shop_with_machines(), "A holiday needs dates.")
         assert shop.clock
         dialog = HolidayDialog(self, shop, shop.clock)

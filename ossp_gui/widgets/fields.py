@@ -1,21 +1,29 @@
 """Fields for numbers, dates and points in time."""
 
+import re
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
 
-from PySide6.QtCore import QDate, QDateTime, QLocale, QSignalBlocker, Qt, QTime, QTimeZone, Signal
-from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtCore import QDate, QDateTime, QEvent, QLocale, QSignalBlocker, Qt, QTime, QTimeZone, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QValidator
+from PySide6.QtWidgets import QApplication, QCheckBox, QDateTimeEdit, QDoubleSpinBox, QLineEdit, QToolTip, QWidget
 
 from ossp_engine import InputError
-from ossp_engine.files.dates import moment_of
+from ossp_engine.files.dates import moment_of, parse_date
 from ossp_engine.files.numbers import parse_number
 from ossp_engine.model.clock import SECONDS_PER_UNIT, Clock
 from ossp_engine.model.limits import MAX_HORIZON
 from ossp_engine.model.units import DECIMALS, round_number
 from ossp_engine.solvers.settings import Setting
+from ossp_gui.widgets.labels import tooltip
 from ossp_gui.widgets.layouts import NO_MARGINS, hbox
 
 _LAST_DATE = datetime(9999, 12, 30)
+_DIGITS_ALONE = re.compile(r"(\d{4})(\d\d)?(\d\d)?(?: ?(\d\d)(\d\d)?(\d\d)?)?", re.ASCII)
+_BEGINS_A_DATE = re.compile(r"\d{4}[-/.]|20\d{6}|\d\d?[./]\d\d?[./]", re.ASCII)
+_ENDS_COMPLETE = re.compile(r"\d{4}\D?\d\d\D?\d\d(\D?\d\d:?\d\d(:?\d\d)?)?", re.ASCII)
+_CONFIRMING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Backtab)
 
 
 def local_mark() -> str:
@@ -65,8 +73,25 @@ def nearest_date(clock: Clock, value: float) -> datetime:
     return (clock.date_at(held) + timedelta(milliseconds=500)).replace(microsecond=0)
 
 
+def _typed_moment(text: str, before: datetime) -> datetime:
+    """What the text leaves out, such as the time of day, is as `before`. Raises `InputError`."""
+    if digits := _DIGITS_ALONE.fullmatch(text.strip()):
+        parts = (int(part or old) for part, old in zip(digits.groups(), before.timetuple(), strict=False))
+        with suppress(InputError):
+            return moment_of(parse_date("{:04}-{}-{} {}:{:02}:{:02}".format(*parts)), is_end=False)
+    day = parse_date(text)
+    return day if isinstance(day, datetime) else datetime.combine(day, before.time())
+
+
 class WallClockEdit(QDateTimeEdit):
-    """Works in UTC, where no hour is skipped or repeated, so that the PC's time zone has no say."""
+    """Works in UTC, where no hour is skipped or repeated, so that the PC's time zone has no say.
+
+    A whole date is typed as plain text. Qt would fit each key into the old date, and so make another of it.
+    """
+
+    _is_plain_text = False
+    _keys = ""  # typed in a row into single parts of the date
+    _has_moved_on = False  # the last key filled its part, and Qt went to the next
 
     def __init__(self, moment: datetime, layout: str = "yyyy-MM-dd HH:mm") -> None:
         super().__init__()
@@ -83,6 +108,100 @@ class WallClockEdit(QDateTimeEdit):
     def set_moment(self, moment: datetime) -> None:
         day, time = QDate(moment.year, moment.month, moment.day), QTime(moment.hour, moment.minute, moment.second)
         self.setDateTime(QDateTime(day, time, QTimeZone.utc()))
+
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        if self._is_plain_text:
+            return QValidator.State.Intermediate, text, position
+        return super().validate(text, position)
+
+    def event(self, event: QEvent) -> bool:
+        is_confirmed = isinstance(event, QKeyEvent) and event.key() in _CONFIRMING_KEYS
+        if self._is_plain_text and is_confirmed and event.type() == QEvent.Type.KeyPress:
+            if not self._take_text():
+                return True
+            self._show_parts()
+            if isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Tab, Qt.Key.Key_Backtab):
+                return QWidget.focusNextPrevChild(self, event.key() == Qt.Key.Key_Tab)
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        line, shown, text = self.lineEdit(), self.text(), event.text()
+        is_typed = bool(text) and text.isprintable() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        is_at_start = line.selectedText() == line.text() or self.currentSectionIndex() == 0
+        if not self._keys and not self._is_plain_text:
+            self._before = self.moment()
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self._begin_text(QApplication.clipboard().text().strip())
+            self._take_text()
+        elif self._is_plain_text and event.key() not in (Qt.Key.Key_Escape, Qt.Key.Key_Up, Qt.Key.Key_Down):
+            line.event(event)
+        elif is_typed and (is_at_start or _BEGINS_A_DATE.fullmatch(self._keys + text)):
+            self._begin_text(text if is_at_start else self._keys + text)
+        else:
+            if event.key() != Qt.Key.Key_Shift:
+                self._type_into_part(event, text * is_typed)
+            return
+        if line.text() != shown and _ENDS_COMPLETE.fullmatch(line.text()):  # so that the form can answer at once
+            self._take_text(is_quiet=True)
+
+    def stepBy(self, steps: int) -> None:
+        self._leave_text()
+        super().stepBy(steps)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._leave_text()
+        super().mousePressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._leave_text()
+        super().focusOutEvent(event)
+
+    def _type_into_part(self, event: QKeyEvent, text: str) -> None:
+        part = self.currentSectionIndex()
+        if not (self._has_moved_on and text and not text.isdigit()):  # the separator would skip a part
+            super().keyPressEvent(event)
+        self._keys = text and self._keys + text
+        self._has_moved_on = text.isdigit() and part != self.currentSectionIndex()
+
+    def _begin_text(self, text: str) -> None:
+        self.set_moment(self._before)
+        self._is_plain_text, self._keys = True, ""
+        self.lineEdit().blockSignals(True)  # Qt would put the old date back as the caret moves
+        self.lineEdit().setText(text)
+
+    def _take_text(self, *, is_quiet: bool = False) -> bool:
+        line = self.lineEdit()
+        text, position = line.text(), line.cursorPosition()
+        try:
+            moment = _typed_moment(text, self._before)
+            if not self.minimumDate().year() <= moment.year <= self.maximumDate().year():
+                raise InputError(f"“{text}” is too far from today")
+        except InputError as error:
+            if not is_quiet:
+                QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), tooltip(f"{error}."))
+                line.selectAll()
+            return False
+        with QSignalBlocker(self):
+            old = self.dateTime()
+            self.set_moment(moment)
+        line.setText(text)
+        line.setCursorPosition(position)
+        if self.dateTime() != old:
+            self.dateTimeChanged.emit(self.dateTime())
+        return True
+
+    def _leave_text(self) -> None:
+        self._keys, self._has_moved_on = "", False
+        if self._is_plain_text:
+            is_read = self._take_text()
+            self._show_parts()
+            if not is_read:
+                self.set_moment(self._before)
+
+    def _show_parts(self) -> None:
+        self._is_plain_text = False
+        self.lineEdit().setText(self.textFromDateTime(self.dateTime()))
+        self.lineEdit().blockSignals(False)
 
 
 class MomentEdit(QWidget):

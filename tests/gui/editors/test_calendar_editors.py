@@ -314,3 +314,19 @@ def test_every_tab_of_the_example_week_fits_the_panel(planner):
         assert editors.tabs.currentWidget() is page
         assert page.buttons.sizeHint().width() <= 550
     assert editors.minimumSizeHint().width() <= 566
+
+
+def test_a_holiday_is_added_from_the_calendar_and_one_before_the_start_is_pointed_out(planner, dated_plan):
+    def act(form):
+        planner.qtbot.keyClicks(form.first, "2026-01-14")
+        assert "before the plan's start" in form.outcome.text()
+        QTest.keyClick(form.first, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+        planner.qtbot.keyClicks(form.first, "2027-01-14")
+        assert "before" not in form.outcome.text()
+        QTest.keyClick(form.first, Qt.Key.Key_Return)
+
+    planner.load(dated_plan.shop)
+    page = planner.open_tab("Calendar")
+    planner.in_dialog(lambda: push(planner, page, "Add holiday"), act)
+    assert planner.shop.machines[1].stops == ((10 * DAY - 360, 11 * DAY - 360),)
+    assert planner.window.editors.current_page.title == "Stops"
