@@ -1,7 +1,7 @@
 """Merges a job of an export into the shop's job.
 
-What the export states holds. What it used to state and no longer does is cleared. All else was entered by hand, or has
-happened, and stays.
+What the export states holds, unless the last export stated the same: then a change by hand stays.
+What it used to state and no longer does is cleared. All else was entered by hand, or has happened, and stays.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -24,6 +24,7 @@ from ossp_engine.model.tasks import machine_names
 from ossp_engine.updating.pairing import key_of, machines_named, pair
 
 _Owner = TypeVar("_Owner", Job, Operation)
+_Record = TypeVar("_Record", Given, GivenOperation)
 Listed = Mapping[int, Operation]  # the operations of an exported job by their places, less the cancelled ones
 _Times = Mapping[str, float | None]
 
@@ -80,14 +81,14 @@ class Merger:
         assert now
         # A column that the export has lost says nothing, so its values stay.
         lost = [column for column in columns_of(old) if column not in columns_of(new)]
-        job, fields = _with_fields(old, new, was.fields if was else (), now.fields, lost)
+        job, record = _with_fields(old, new, was, now, lost)
         olds = operations_of(self.shop, old)
         entries = self._entries(olds, was, listed, done, "operations.step" in columns_of(new), lost)
         job = self._with_work(job, [entry.after for entry in entries])
         if job.operations is None:
             entries.sort(key=lambda entry: min(map(machine_names(self.shop).machines.__getitem__, entry.after.on)))
         records = tuple(given._replace(step=item.step, name=item.name) for _, item, given, _ in entries if given)
-        job = with_given(job, [*columns_of(new), *lost], Given(now.name, fields, records))
+        job = with_given(job, [*columns_of(new), *lost], record._replace(operations=records))
         kept = {id(entry.before) for entry in entries}
         pairs = [*(entry[:2] for entry in entries), *((item, None) for item in olds if id(item) not in kept)]
         return Merged(job, pairs, {entry.place: entry.after for entry in entries if entry.place is not None})
@@ -123,8 +124,8 @@ class Merger:
             record = given_operation(listed[row])
             if turn in places:
                 previous = places[turn]
-                after, fields = self._operation(olds[previous], item, given.get(previous), lost)
-                entries[previous, 0] = _Entry(olds[previous], after, record._replace(fields=fields), row)
+                after, record = self._operation(olds[previous], item, given.get(previous), record, lost, has_steps)
+                entries[previous, 0] = _Entry(olds[previous], after, record, row)
             else:
                 on = {self.widened.get(name, name) if len(item.on) == 1 else name: t for name, t in item.on.items()}
                 entries[previous, turn + 1] = _Entry(None, replace(item, on=on), record, row)
@@ -135,16 +136,23 @@ class Merger:
         return ordered
 
     def _operation(
-        self, old: Operation, new: Operation, was: GivenOperation | None, lost: list[str]
-    ) -> tuple[Operation, tuple[str, ...]]:
+        self,
+        old: Operation,
+        new: Operation,
+        was: GivenOperation | None,
+        now: GivenOperation,
+        lost: list[str],
+        has_steps: bool,
+    ) -> tuple[Operation, GivenOperation]:
         lost = [column.removeprefix("operations.") for column in lost]
-        item, fields = _with_fields(old, new, was.fields if was else (), given_operation(new).fields, lost)
+        item, record = _with_fields(old, new, was, now, lost)
         on = self._times(old.on, new.on, was and self._own(was.on))
         if self.has_begun(old):
             # It stays on its machine, and a pin has no end of its own, so another time would move that.
             on = {name: on.get(name, time) if old.actual else time for name, time in old.on.items()}
-        step = old.step if new.step is None else new.step
-        return replace(item, on=on, name=new.name or old.name, step=step), fields
+        same = _restated(was, now)
+        step = old.step if new.step is None or (has_steps and "step" in same) else new.step
+        return replace(item, on=on, name=old.name if "name" in same else new.name or old.name, step=step), record
 
     def _times(self, old: _Times, new: _Times, was: _Times | None) -> dict[str, float | None]:
         """A work centre that was made of the export's machine, and a twin with the same time, follow its time."""
@@ -156,19 +164,23 @@ class Merger:
         def centre(name: str) -> str:
             return self.shop.machines[names.machines[name]].group if name in names.machines else ""
 
+        if old and was == new:
+            return dict(old)
+        same = {name for name in new if was and was.get(name) == new[name]}
         if was is None:  # other machines are alternatives only if the export's own is among them
             was = {} if any(overlap(name, new) for name in old) else old
         times: dict[str, float | None] = {}
         for name, time in old.items():
             if name in new:
-                times[name] = new[name]
+                times[name] = time if name in same else new[name]
             elif members := [other for other in overlap(name, new) if other not in old and name not in was]:
-                times[name] = new[members[0]]
+                times[name] = time if members[0] in same else new[members[0]]
             elif name not in was and not (name in names.groups and overlap(name, was) and not overlap(name, new)):
                 twins = (other for other in new if centre(other) == centre(name) != "" and old.get(other) == time)
-                times[name] = new.get(next(twins, ""), time)
+                times[name] = new.get(next((twin for twin in twins if twin not in same), ""), time)
         covered = [name for name in new if any(times[other] == new[name] for other in overlap(name, times))]
-        return times | {name: time for name, time in new.items() if name not in covered or name in names.groups}
+        stated = (name for name in new if name not in covered or name in names.groups)
+        return times | {name: new[name] for name in stated if not (times and name in same)}
 
     def _own(self, on: _Times) -> dict[str, float | None]:
         return {self.renamed.get(name, name): time for name, time in on.items()}
@@ -189,19 +201,31 @@ class Merger:
         return replace(job, operations=tuple(operations), processing=NO_ROW, pinned=None, actual=None)
 
 
+def _restated(was: _Record | None, now: _Record) -> set[str]:
+    """The fields in which the two exports agree."""
+    return {field for field, value in was.values.items() if now.values.get(field) == value} if was else set()
+
+
 def _with_fields(
-    old: _Owner, new: _Owner, was: Sequence[str], now: Sequence[str], lost: Sequence[str]
-) -> tuple[_Owner, tuple[str, ...]]:
-    """`was` and `now` name the fields that the two exports filled in. Also returns those that count as given."""
+    old: _Owner, new: _Owner, was: _Record | None, now: _Record, lost: Sequence[str]
+) -> tuple[_Owner, _Record]:
+    """`was` and `now` are what the two exports gave. Also returns what counts as given from now on."""
+    earlier: Sequence[str] = was.fields if was else ()
+    same = _restated(was, now)
     values: dict[str, Any] = {}
     texts = dict(old.texts)
-    for field in (*now, *(field for field in was if field not in lost)):
+    for field in (*now.fields, *(field for field in earlier if field not in lost)):
+        if field in same:
+            continue
         if (heading := field.removeprefix("texts.")) != field:
             texts[heading] = new.texts.get(heading, "")
         elif field in ("due", "release", "weight", "family", "wait") and hasattr(new, field):
             values[field] = getattr(new, field)
     texts = {heading: text for heading, text in texts.items() if text or old.texts.get(heading) == ""}
-    return replace(old, texts=texts, **values), (*now, *(field for field in was if field in lost and field not in now))
+    carried: list[str] = [field for field in earlier if field in lost and field not in now.fields]
+    known = {field: was.values[field] for field in carried if was and field in was.values}
+    record = now._replace(fields=(*now.fields, *carried), values={**now.values, **known})
+    return replace(old, texts=texts, **values), record
 
 
 def _renumbered(

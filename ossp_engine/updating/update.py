@@ -24,6 +24,8 @@ from ossp_engine.updating.reports import progress_headings, reports_in, with_rep
 
 Kind = Literal["new", "changed", "gone"]
 KINDS: tuple[Kind, ...] = ("new", "changed", "gone")
+_REPLACED = "replaced"  # in the shop's reading: the checksums of jobs as they were before an update
+_MOST_REPLACED = 1000
 
 
 class JobChange(NamedTuple):
@@ -97,10 +99,31 @@ class _Updater:
         recorded = with_reported_progress(shop, replace(self._export.reading, progress=self._progress), plan)
         self._list_progress(recorded.differences)
         shop, errors = self._without_broken_pins(recorded.shop)
+        shop = self._with_replaced(shop)
         changes = sorted(self._changes, key=lambda item: KINDS.index(item.kind))
         return ShopUpdate(
             shop, changes, list(self._doubts(listed)), self._dropped, errors, [*self._notes(shop), *recorded.notes]
         )
+
+    def _with_replaced(self, shop: Shop) -> Shop:
+        gone = {item.name for item in self._changes if item.kind == "gone"}
+        current = {_checksum(job) for job in shop.jobs if job.name not in gone}
+        replaced = [mark for mark in map(_checksum, self._before.jobs) if mark and mark not in current]
+        marks = list(dict.fromkeys([*_replaced_in(self._before), *replaced]))[-_MOST_REPLACED:]
+        return replace(shop, reading={**shop.reading, _REPLACED: marks}) if marks else shop
+
+    def _put_back(self) -> list[str]:
+        """The jobs that return to what an update replaced, provided that the export has nothing new in it."""
+        replaced, current = set(_replaced_in(self._before)), set(map(_checksum, self._before.jobs))
+        changed = {item.name for item in self._changes if item.kind != "gone"}
+        names = []
+        for job in self._export.table.jobs:
+            name = self._before.jobs[self._places[job.name]].name if job.name in self._places else job.name
+            if name in changed and _checksum(job) in replaced:
+                names.append(name)
+            elif name in changed and _checksum(job) not in current:
+                return []
+        return names
 
     def _work(self, new: Job) -> Listed:
         own, cancelled = operations_of(self._export.table, new), self._marked(new, "cancelled")
@@ -197,6 +220,11 @@ class _Updater:
         imported = [job.name for at, job in enumerate(shop.jobs) if job.imported and (at in listed or job.name in gone)]
         if 2 * (going := len(gone.intersection(imported))) > len(imported):
             yield f"{going:,} of the {counted(len(imported), 'imported job')} would go. Is the export complete?"
+        if back := self._put_back():
+            yield (
+                "This export looks older than the last one: it has no new orders or values, "
+                f"and undoes what an update did to {', '.join(summarise(back))}."
+            )
         touched = {fold(item.name) for item in self._changes}
         if twice := [name for name in self._export.repeated if fold(name) in touched]:
             yield f"The export seems to list {', '.join(summarise(twice))} twice, which may double the work."
@@ -222,6 +250,15 @@ class _Updater:
             yield f"Matched by name, and following the export from now on: {names}. Work that it lacks stays."
         if own := [job.name for job in shop.jobs if not job.imported and job.name not in self._declined]:
             yield f"Not from an export, and left as they are: {', '.join(summarise(own))}."
+
+
+def _checksum(job: Job) -> str:
+    return given.checksum if (given := given_for(job)) else ""
+
+
+def _replaced_in(shop: Shop) -> list[str]:
+    marks = shop.reading.get(_REPLACED)
+    return [mark for mark in marks if isinstance(mark, str)] if isinstance(marks, list) else []
 
 
 def _places(shop: Shop, table: Shop) -> dict[str, int]:

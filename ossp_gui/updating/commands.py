@@ -38,7 +38,7 @@ class Updating:
             self._choose,
             "Ctrl+U",
             enabled=lambda: not self.solver.is_running,
-            tip="Take in today's export of the orders, and keep progress, pins and all that you entered by hand",
+            tip="Take in today's export of the orders, and keep progress, pins and your own changes",
         )
         self.files.update_wanted.connect(self.update_from)
 

@@ -69,7 +69,7 @@ class UpdatePreview(QDialog):
         self.reading_button = QPushButton("&How the table is read…", autoDefault=False)
         self.reading_button.clicked.connect(self._leave_for_reading)
         buttons.addButton(self.reading_button, QDialogButtonBox.ButtonRole.ResetRole)
-        lead = paragraph("Untick a job to leave it as it is. Progress, pins and what you entered by hand stay.")
+        lead = paragraph("Untick a job to leave it as it is. What you entered by hand stays, unless it is listed here.")
         vbox(self.verdict, self.warning, lead, (self.tree, 1), self.bar, QLabel("Notes"), self.notes, buttons, on=self)
         self.update_button.setDefault(True)
         # Ticking a heading ticks all its jobs, one signal each.

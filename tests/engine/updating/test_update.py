@@ -288,3 +288,35 @@ def test_what_the_table_gave_survives_a_workbook(tmp_path):
     shop = imported(text)
     write(tmp_path / "shop.xlsx", shop)
     assert read(tmp_path / "shop.xlsx").shop.jobs[0].imported == shop.jobs[0].imported
+
+
+def test_a_value_changed_by_hand_stays_until_the_export_changes_it():
+    shop = with_operation(imported(), 0, 0, on={"Lathe": 33}, name="Skim")
+    shop = with_operation(with_operation(shop, 0, 1, on={"Saw": 21}), 0, 2, step=35)
+    shop = edits.change(shop, "jobs", {0: {"due": 500, "texts": {"Customer": "Acme Ltd"}}})
+    result = update(shop, ROUTINGS)
+    assert result.shop == shop and not result.changes
+    job = update(shop, ROUTINGS.replace("Lathe,30", "Lathe,31").replace("04 12:00", "04 13:00")).shop.jobs[0]
+    assert (job.operations[0].on, job.due, job.texts["Customer"]) == ({"Lathe": 31}, 420, "Acme Ltd")
+
+
+def test_a_due_date_that_moved_as_far_as_the_clock_is_still_a_change():
+    shop = imported()
+    shop = replace(shop, clock=replace(shop.clock, start=START.replace(hour=7)))
+    shop = edits.change(shop, "jobs", {0: {"due": 300}})
+    assert update(shop, ROUTINGS.replace("04 12:00", "04 13:00")).shop.jobs[0].due == 360
+
+
+def test_a_record_without_values_still_tells_a_time_changed_by_hand():
+    record = ["operations", "due", 'gave ["A", ["due"]]', 'gave [null, "", {"Lathe": 3}, []]']
+    shop = Shop([Machine("Lathe")], [Job("A", (4,), due=7, imported=record)])
+    assert update(shop, "Job,Lathe,Due\nA,3,20\n").shop.jobs == (Job("A", (4,), due=20),)
+
+
+def test_an_older_export_is_questioned_but_not_one_that_also_has_news(tmp_path):
+    newer = without(ROUTINGS, "C").replace("Mill,25", "Mill,35")
+    write(tmp_path / "shop.ossp", update(imported(), newer).shop)
+    shop = read(tmp_path / "shop.ossp").shop
+    (doubt,) = update(shop, ROUTINGS).doubts
+    assert "looks older" in doubt and doubt.endswith("B, C.")
+    assert not update(shop, ROUTINGS.replace("Mill,20", "Mill,21")).doubts and not update(shop, newer).doubts

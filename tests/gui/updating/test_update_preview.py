@@ -131,3 +131,17 @@ def test_a_heading_unticks_only_the_jobs_that_the_filter_shows(planner, export):
     export("Job,Lathe,Mill,Due\nA,30,5,20\nB,9,,40\nC,1,6,\n")
     planner.in_dialog("Ctrl+U", act)
     assert times(planner) == {"A": (30, 5), "B": (4, None), "C": (1, 6)}
+
+
+def test_a_typed_time_outlives_an_update_and_the_older_export_is_questioned(planner, export):
+    def act(dialog):
+        assert "looks older" in dialog.warning.text()
+        escape(dialog)
+
+    planner.click_cell(0, 1)
+    planner.type("9\n")
+    export(TUESDAY)
+    planner.in_dialog("Ctrl+U", enter)
+    assert times(planner)["A"] == (9, 7)
+    export(MONDAY)
+    planner.in_dialog("Ctrl+U", act)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ossp_engine.files.questions import Question, Questions
 from ossp_engine.files.tables.jobs import facts, steps
-from ossp_engine.files.tables.jobs.given import Given, given_operation, text_fields, with_given
+from ossp_engine.files.tables.jobs.given import given_job, with_given
 from ossp_engine.files.tables.jobs.lines import Line, Order, matrix_machines, total
 from ossp_engine.files.tables.jobs.machines import MachineList
 from ossp_engine.files.tables.kinds import label
@@ -132,7 +132,7 @@ class _JobMaker:
         filled = [name for name in ("due", "release", "weight") if name in fields] + ["family"] * bool(family)
         row = zip(self._names, fields.get("processing", ()), strict=False)
         work = job.operations or [Operation({name: time}) for name, time in row if time]
-        given = Given(job.name, (*filled, *text_fields(job)), tuple(map(given_operation, work)))
+        given = given_job(job, filled, work, table.values.clock if table.values else None)
         return with_given(job, self._given, given)
 
     @staticmethod
