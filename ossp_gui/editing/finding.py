@@ -23,15 +23,15 @@ _FIELD_WIDTH = 280
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-def _texts(job: Job) -> Iterator[str]:
-    yield from (job.name, job.family, *job.texts.values())
-    for operation in job.operations or ():
-        yield from operation.texts.values()
+def _matches(job: Job, wanted: str) -> Iterator[tuple[str, str]]:
+    """The headings and texts that have it. The job's name comes first, and has no heading."""
+    texts = [("", job.name), ("Family", job.family), *job.texts.items()]
+    texts += (entry for operation in job.operations or () for entry in operation.texts.items())
+    return (entry for entry in texts if wanted.casefold() in entry[1].casefold())
 
 
 def jobs_with(shop: Shop, wanted: str) -> list[int]:
-    wanted = wanted.casefold()
-    return [at for at, job in enumerate(shop.jobs) if wanted and any(wanted in text.casefold() for text in _texts(job))]
+    return [at for at, job in enumerate(shop.jobs) if wanted and any(_matches(job, wanted))]
 
 
 class FindBar(QWidget):
@@ -188,7 +188,10 @@ class Finding:
         if self._wanted and not self.jobs:
             self.bar.count.say("No job has this text.", theme.error_colour())
         elif job is not None and job in self.jobs:
-            self.bar.count.say(f"{self.jobs.index(job) + 1:,} of {total}: {self._document.shop.jobs[job].name}")
+            found = self._document.shop.jobs[job]
+            heading, text = next(_matches(found, self._wanted), ("", ""))
+            where = f" ({heading}: {text})" * bool(heading)
+            self.bar.count.say(f"{self.jobs.index(job) + 1:,} of {total}: {found.name}{where}")
         else:
             self.bar.count.say(total if self.jobs else "")
         for button in self.bar.previous, self.bar.next:

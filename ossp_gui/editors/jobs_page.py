@@ -18,7 +18,7 @@ from ossp_engine.model.texts import job_headings
 from ossp_engine.model.units import TICKS_PER_UNIT, from_ticks
 from ossp_gui.document.document import Document, Selection
 from ossp_gui.editors.cell_kinds import BEGINNING, DUE, FACTOR, NAME, numbers_in, unit_of
-from ossp_gui.editors.page import PageWithOptions
+from ossp_gui.editors.page import JobRowsPage
 from ossp_gui.editors.sheet import (
     TOTAL_WORDS,
     Column,
@@ -255,7 +255,7 @@ class DueStrip(QWidget):
         self.update()
 
 
-class JobsPage(PageWithOptions):
+class JobsPage(JobRowsPage):
     title, key = "Jobs", "Ctrl+1"
 
     def __init__(self, document: Document, selection: Selection) -> None:

@@ -16,7 +16,7 @@ from ossp_gui.editors.sheet import ListSheet, OwnedSheet, Sheet
 from ossp_gui.editors.shop_grid import ShopGrid
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.icons import icon
-from ossp_gui.widgets.labels import paragraph
+from ossp_gui.widgets.labels import ElidedLabel, paragraph
 from ossp_gui.widgets.layouts import hbox, vbox
 
 
@@ -192,6 +192,27 @@ class PageWithOptions(EditorPage):
             if column.field == field:
                 self.grid.select_on_view((self.grid.current_on_view[0], index))
         self.grid.setFocus()
+
+
+class JobRowsPage(PageWithOptions):
+    """Repeats the current job's texts under the table, as their columns lie far to the right."""
+
+    def __init__(self, document: Document, selection: Selection, sheet: Sheet) -> None:
+        super().__init__(document, selection, sheet)
+        self.job_texts = ElidedLabel()
+        self.page_layout.insertWidget(self.page_layout.indexOf(self.caption), self.job_texts)
+        for signal in self.grid.selectionModel().currentChanged, document.shop_changed, document.replaced:
+            signal.connect(self._show_texts)
+        self._show_texts()
+
+    def _show_texts(self) -> None:
+        sheet, text = self.grid.sheet, ""
+        at = sheet.job_at(self.grid.current[0]) if self.grid.currentIndex().isValid() else None
+        if at is not None and at < len(sheet.shop.jobs):
+            job = sheet.shop.jobs[at]
+            text = "  ·  ".join([job.name, *(f"{heading}: {own}" for heading, own in job.texts.items() if own)])
+        self.job_texts.say(text)
+        self.job_texts.setVisible(any(job.texts for job in sheet.shop.jobs))
 
 
 class ListPage(EditorPage):

@@ -15,12 +15,12 @@ from ossp_engine.model.edits import Axis
 from ossp_engine.model.operation import Operation
 from ossp_engine.model.routing_edits import STEP_GAP
 from ossp_gui.document.document import Document, Selection
-from ossp_gui.editors.page import PageWithOptions
+from ossp_gui.editors.page import JobRowsPage
 from ossp_gui.editors.routings_sheet import Entry, RoutingsSheet
 from ossp_gui.editors.sheet import tasks_of_job
 
 
-class RoutingsPage(PageWithOptions):
+class RoutingsPage(JobRowsPage):
     title, key = "Routings", "Ctrl+7"
 
     def __init__(self, document: Document, selection: Selection) -> None:

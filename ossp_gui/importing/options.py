@@ -114,6 +114,9 @@ class ImportOptions(QWidget):
             "transpose": table.grid.is_turned,
             "unit": table.values and table.values.unit,
         }
+        has_several = len(self._source.table.tables) > 1 or bool(having(table.columns, "machine", "step"))
+        for at, noun in enumerate(("row", "column"), 1):
+            self._boxes["transpose"].setItemText(at, f"One or more {noun}s" if has_several else f"A {noun}")
         for name, field in self.fields.items():
             self._form.setRowVisible(field, shown.get(name, is_table))
             style = f"color: {theme.error_colour().name()}; font-weight: bold" if name == asked else ""

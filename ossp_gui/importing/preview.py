@@ -55,12 +55,20 @@ def open_project(parent: QWidget, path: Path, last: Shop, *, always_preview: boo
         failure = error
     if source and _needs_preview(source, project, failure, always_preview):
         preview = ImportPreview(parent, path.name, source, partial(source.read_like, last.reading))
-        return preview.project if run_dialog(preview) else None
+        return _with_word_on_shifts(preview.project) if run_dialog(preview) and preview.project else None
     if isinstance(failure, InvalidShopError):
         return failure.project if ask(parent, "The shop has errors", str(failure), "Open anyway to fix it") else None
     if failure:
         warn(parent, "The file cannot be opened", str(failure))
     return project
+
+
+def _with_word_on_shifts(project: Project) -> Project:
+    shop = project.shop
+    if not shop.clock or shop.shifts or any(machine.shifts for machine in shop.machines):
+        return project
+    notice = "Machines work round the clock, weekends too, until you set shifts under Calendar."
+    return replace(project, notices=(notice, *project.notices))
 
 
 def read_pasted(parent: QWidget, text: str, shop: Shop) -> Project:

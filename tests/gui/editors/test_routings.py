@@ -482,3 +482,13 @@ def test_a_double_click_on_a_time_leads_to_that_time_in_view_and_a_typed_job_is_
         "Moved Cut from J15 to the new job “X”. Ctrl+Z undoes it.",
         "Moved Slot from J15 to “J2”. Ctrl+Z undoes it.",
     ]
+
+
+@pytest.mark.parametrize("tab", ["Jobs", "Routings"])
+def test_the_customer_of_the_current_job_is_named_under_the_table(planner, tab):
+    assert not page(planner).job_texts.isVisible()
+    jobs = [Job(name, operations=(Operation({"Saw": 5}),), texts={"Customer": f"{name} & Sons"}) for name in "AB"]
+    planner.load(Shop([Machine("Saw")], jobs))
+    line = planner.open_tab(tab).job_texts
+    planner.click_cell(1, 0)
+    assert line.isVisible() and line.text() == "B  ·  Customer: B & Sons"

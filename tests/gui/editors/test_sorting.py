@@ -224,7 +224,7 @@ def test_find_goes_through_a_customers_jobs_in_the_table_and_on_the_chart(acme):
     window, bar = acme.window, acme.window.find_bar
     acme.press("Ctrl+3", "Ctrl+F")
     acme.type("bol")
-    assert (bar.count.text(), window.results.plan.gantt.found) == ("1 of 2 jobs: J2", {1, 3})
+    assert (bar.count.text(), window.results.plan.gantt.found) == ("1 of 2 jobs: J2 (Customer: Bolt)", {1, 3})
     assert (names(acme.grid), acme.grid.current) == ("J1 J2 J4 J10", (1, NAME))
     visited = []
     for key in "Return", "F3", "Shift+Return":

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from ossp_engine import solve, write
 from ossp_engine.model.edits import blank_shop
 from ossp_gui.charts.job_table import JobResults
+from ossp_gui.editing.finding import FindBar
 from ossp_gui.gantt.wording import bar_tip
 from ossp_gui.importing.tables import ShopTable
 from tests.gui.lists import click_title, keep_only
@@ -224,3 +225,19 @@ def test_a_sorted_or_filtered_preview_shows_the_routing_of_the_selected_job_and_
         assert shown_rows(dialog.routing) == [["Saw", "3"]]
 
     preview("Job,Machine,Time,Due\nA,Saw,1,1000\nB,Saw,2,9\nC,Saw,3,80\n", act)
+
+
+def test_a_list_with_dates_takes_a_typed_start_and_points_to_shifts_and_find_names_the_customer(planner, preview):
+    def act(dialog):
+        assert dialog.options.fields["transpose"].currentText() == "One or more rows (found)"
+        (start := dialog.options.fields["start"]).setFocus()
+        QTest.keyClick(start, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+        QTest.keyClicks(start, "2031-01-11 07:00\t")
+
+    rows = "".join(f"A,Hale & Sons,{step},{name},5,2031-01-14\n" for step, name in ((1, "Saw"), (2, "Mill")))
+    preview("Order,Customer,Step,Machine,Time (min),Due\n" + rows, act)
+    assert str(planner.shop.clock.start) == "2031-01-11 07:00:00"
+    assert "round the clock" in planner.window.notices.notices[0]
+    planner.press("Ctrl+F")
+    planner.type("hale")
+    assert planner.window.findChild(FindBar).count.text() == "1 of 1 job: A (Customer: Hale & Sons)"
