@@ -115,8 +115,10 @@ class EditorPanel(QWidget):
                 return
 
     def _add_holiday(self) -> None:
-        self.show_page(stops := self.page(StopsPage))
-        stops.attempt(stops.add_holiday)
+        before, stops = self._document.shop, self.page(StopsPage)
+        self.current_page.attempt(stops.add_holiday)
+        if self._document.shop is not before:
+            self.show_page(stops)
 
     def _mend(self, remedy: Remedy) -> None:
         def apply(grid: ShopGrid) -> None:

@@ -75,6 +75,8 @@ class RoutingsPage(JobRowsPage):
             self.grid.select_block((row, next(named, self.grid.current[1])))
             if field:  # at the edge, it would slip out of view as the tab is laid out
                 self.grid.scrollTo(self.grid.currentIndex(), self.grid.ScrollHint.PositionAtCenter)
+                self.grid.horizontalScrollBar().setValue(0)  # the job's name too, if there is room
+                self.grid.scrollTo(self.grid.currentIndex())
 
     def follow_selection(self) -> None:
         is_in_use = self.window().focusWidget() is self.grid or self.grid.editor.cell is not None

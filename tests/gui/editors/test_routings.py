@@ -472,6 +472,7 @@ def test_a_double_click_on_a_time_leads_to_that_time_in_view_and_a_typed_job_is_
     QTest.mouseDClick(planner.grid.viewport(), Qt.MouseButton.LeftButton, pos=spot)
     QApplication.processEvents()
     assert planner.grid.viewport().rect().contains(planner.grid.visualRect(planner.grid.currentIndex()))
+    assert planner.grid.columnAt(0) == 0
     planner.type("9\n")
     assert len(planner.shop.jobs) == 40 and planner.shop.jobs[14].operations[1].on == {"Mill": 9}
     said = []
