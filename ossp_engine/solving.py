@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from math import inf
 from threading import Event
 
@@ -10,13 +11,14 @@ from ossp_engine.model.freezing import require_kind
 from ossp_engine.model.plan import Plan
 from ossp_engine.model.problems import NoPlanError, summarise
 from ossp_engine.model.rounding import round_shop
-from ossp_engine.model.run import EQUAL_WEIGHT, Progress, Project, Run
+from ossp_engine.model.run import EQUAL_WEIGHT, Progress, Project, Run, best_of
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.validation import require_valid
 from ossp_engine.replanning.continuing import keep_proofs, no_worse_than, plans_to_start_from
-from ossp_engine.solvers.compiling import compile_kernels
+from ossp_engine.solvers.compiling import compile_kernels, is_compiled, load_kernels
+from ossp_engine.solvers.first_plan import first_plan
 from ossp_engine.solvers.registry import find_solver
-from ossp_engine.solvers.running import SearchOptions, load, new_search, supervise
+from ossp_engine.solvers.running import COMPILING, Listener, SearchOptions, load, new_search, supervise
 from ossp_engine.solvers.settings import Setting
 
 WEIGHT = Setting("Makespan weight", EQUAL_WEIGHT, 0, 1)
@@ -25,6 +27,7 @@ SEED = Setting("Seed", 1, 0, 2**32 - 1)
 THREADS = Setting("Threads", 1, 1, 256)
 ITERATIONS = Setting("Iterations", 1, 1, 10**14)
 
+_NOT_SEARCHED = "Stopped while the solver was being prepared, so no search has improved this plan."
 _LEAST_MOVEMENT_SHARE = 0.1
 _LEAST_MOVEMENT_SECONDS = 1.0
 
@@ -75,6 +78,11 @@ def solve(
     method.require_rules(shop)
 
     stop = stop or Event()
+    if method.builds_on_plans and not is_compiled(kernels := method.kernels_for(shop)):
+        stand_in = Run(solver=method.name, weight=weight, plans=(), seed=seed, notices=tuple(notices))
+        stand_in = _while_compiling(kernels, stand_in, shop, earlier, stop, on_progress)
+        if stand_in.plans and stop.is_set():
+            return replace(stand_in, notices=(*notices, _NOT_SEARCHED))
     search_function = load(method, shop, stop, on_progress)
     reserve = min(_LEAST_MOVEMENT_SHARE * time_limit, _LEAST_MOVEMENT_SECONDS) if earlier and time_limit else 0
     options = SearchOptions(
@@ -106,10 +114,29 @@ def solve(
 def prepare(solver: str, stop: Event, shop: Shop | None = None) -> None:
     """Compile and load a method ahead of its first use: for this shop first, and then for every other kind."""
     method = find_solver(solver)
-    for kernels in method.kernels_for(shop) if shop else method.kernels, method.kernels + method.routed_kernels:
-        compile_kernels(kernels, stop)
-        if not stop.is_set():
-            method.load()
+    compile_kernels(method.kernels_for(shop) if shop else method.kernels, stop, is_urgent=False)
+    if shop and not stop.is_set():
+        load_kernels(method.kernels_for(shop))
+        method.load()
+    compile_kernels(method.kernels + method.routed_kernels, stop, is_urgent=False)
+    if not stop.is_set():
+        method.load()
+
+
+def _while_compiling(
+    kernels: tuple[str, ...], run: Run, shop: Shop, earlier: tuple[Plan, ...], stop: Event, on_progress: Listener
+) -> Run:
+    """Reports the run with a plan that needs no kernel, compiles, and returns that run.
+
+    The search does not start from this plan: its result must not depend on what was in the cache.
+    """
+    plans = [replace(plan, shop=shop) for plan in earlier if plan.shop == shop and not check(plan)]
+    if plans := plans or list(filter(None, [first_plan(shop)])):
+        run = replace(run, plans=best_of(plans, run.weight))
+    if on_progress:
+        on_progress(Progress(COMPILING, run=run if plans else None))
+    compile_kernels(kernels, stop)
+    return run
 
 
 def usable_cores() -> int:

@@ -14,16 +14,18 @@ from pathlib import Path
 
 import platformdirs
 
+_PRIVATE = 0o700
 _KERNELS = Path(__file__).parent
 _KERNEL_IMPORT = re.compile(r"^from ossp_engine\.kernels\.(\w+) import", re.MULTILINE)
 
 
 @cache
 def cache_root() -> Path:
-    """`OSSP_CACHE_DIR`, else the user's cache folder, else a temporary one if neither can be written."""
+    """`OSSP_CACHE_DIR`, else the user's cache folder, else a temporary one if that is not the user's to write."""
     root = Path(os.environ.get("OSSP_CACHE_DIR") or platformdirs.user_cache_dir("ossp-planner", False)) / "kernels"
     try:
-        root.mkdir(parents=True, exist_ok=True)
+        root.mkdir(_PRIVATE, parents=True, exist_ok=True)
+        _make_private(root)
         # Not tempfile: on Windows it tries names almost for ever in a folder that denies access.
         trial = root / f"trial-{secrets.token_hex(6)}"
         trial.touch()
@@ -52,6 +54,16 @@ def cache_folder(module: str) -> Path:
     for source in sorted(_sources(module)):
         digest.update(source.read_bytes())
     return cache_root() / f"{module}-{digest.hexdigest()[:12]}"
+
+
+def _make_private(folder: Path) -> None:
+    """The cache is run as code, so no other user may put anything there. On Windows the profile sees to that."""
+    if sys.platform != "win32":
+        status = folder.stat()
+        if status.st_uid != os.geteuid():
+            raise PermissionError(f"{folder} belongs to another user")
+        if status.st_mode & 0o777 != _PRIVATE:
+            folder.chmod(_PRIVATE)
 
 
 def _sources(module: str) -> set[Path]:

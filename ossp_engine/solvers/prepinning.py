@@ -7,7 +7,6 @@ go on working with the true shop.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import groupby
 
 from ossp_engine.kernels.arrays import ShopArrays
 from ossp_engine.model.checker import check
@@ -21,24 +20,18 @@ from ossp_engine.model.rules import Rule, rules_used
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.tasks import Assignments, pins_of, task_name, tasks_of
 from ossp_engine.model.validation.pins import gap_sentence, pair_name
-from ossp_engine.model.working_time import FOREVER
 from ossp_engine.solvers.budget import Budget, BudgetSpentError
 from ossp_engine.solvers.cpsat.size import LARGEST_USEFUL_SIZE, BeyondModelError, estimated_size
+from ossp_engine.solvers.first_plan import by_deadline
 from ossp_engine.solvers.instance import Instance, Schedule
 from ossp_engine.solvers.search import Search
-
-_LEAD_FACTORS = (1, FOREVER)  # how many times its own length a job begins before its deadline, at the least
 
 
 def prepinned_arrays(search: Search, deadlines: Deadlines) -> ShopArrays | None:
     """The search's arrays with more pins; None if the search ended first. Raises `InputError` if there is no plan."""
     shop, grain = search.instance.shop, search.instance.grain
     try:
-        valid = (
-            next(_from_earlier_plans(search), None)
-            or next(filter(None, (_by_deadline(shop, deadlines, factor) for factor in _LEAD_FACTORS)), None)
-            or _by_cp_sat(search, deadlines)
-        )
+        valid = next(_from_earlier_plans(search), None) or by_deadline(shop, deadlines) or _by_cp_sat(search, deadlines)
     except BudgetSpentError:
         return None
     except BeyondModelError:
@@ -68,41 +61,6 @@ def _from_earlier_plans(search: Search) -> Iterator[Timetable]:
             yield Timetable(
                 shop, {task: at.assignment._replace(start=at.start - at.start % grain) for task, at in slots}
             )
-
-
-def _by_deadline(shop: Shop, deadlines: Deadlines, lead_factor: int) -> Timetable | None:
-    """The most urgent first, and none much sooner than it must be, as other work may be waiting. None if that fails."""
-    table = Timetable(shop, pins_of(shop))
-    tasks, latest = table.tasks, {task: pin.start for task, pin in deadlines.before_pins.items()}
-    for task in deadlines.in_overtime:
-        ends = max(
-            calendar.overtime[-1][1] for machine in tasks[task].modes if (calendar := table.calendars[machine]).overtime
-        )
-        for other, item in enumerate(tasks):
-            if other == task or (
-                item.job == tasks[task].job and item.precedes(tasks[task]) and other not in table.slots
-            ):
-                latest[other] = min(ends, latest.get(other, FOREVER))
-    ordered = sorted(latest, key=lambda task: (latest[task], tasks[task].job, tasks[task].step or 0))
-    for (deadline, _), group in groupby(ordered, lambda task: (latest[task], tasks[task].job)):
-        own = list(group)
-        lead = sum(min(tasks[task].modes.values()) + tasks[task].wait for task in own) * lead_factor
-        while not _place_all(table, own, max(0, deadline - lead)):
-            if lead >= deadline:
-                return None
-            lead *= 2
-    return None if any(table.gaps()) else table
-
-
-def _place_all(table: Timetable, tasks: list[int], ready: int) -> bool:
-    """Each where it ends soonest, or else none."""
-    for done, task in enumerate(tasks):
-        if not (slot := table.best_fit(task, ready)):
-            for placed in tasks[:done]:
-                table.remove(placed)
-            return False
-        table.put(slot)
-    return True
 
 
 def _by_cp_sat(search: Search, deadlines: Deadlines) -> Timetable:
