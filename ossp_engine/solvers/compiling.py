@@ -19,7 +19,7 @@ CHILD_FLAG = "--compile-kernel"  # how the portable build, which has no Python t
 _DONE = "compiled"
 _POLL_SECONDS = 0.05
 _UNUSED_SECONDS = 60 * 24 * 3600
-_BACKGROUND_NICENESS = 19
+_BACKGROUND_NICENESS = 6  # more would starve a child that a search comes to wait for
 _lock = Lock()
 _children: dict[str, "subprocess.Popen[bytes]"] = {}  # by module, for all callers
 _wanted = Counter[str]()  # how many callers wait for each module
@@ -102,7 +102,7 @@ def _start_child(module: str, is_urgent: bool) -> "subprocess.Popen[bytes]":
     )
     if not is_urgent and sys.platform != "win32":
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, child.pid, _BACKGROUND_NICENESS)
+            os.setpriority(os.PRIO_PROCESS, child.pid, os.nice(0) + _BACKGROUND_NICENESS)
     return child
 
 
