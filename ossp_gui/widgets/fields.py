@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
 
-from PySide6.QtCore import QDate, QDateTime, QEvent, QLocale, QSignalBlocker, Qt, QTime, QTimeZone, Signal
+from PySide6.QtCore import QDate, QDateTime, QEvent, QLocale, QSignalBlocker, Qt, QTime, QTimer, QTimeZone, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QValidator
 from PySide6.QtWidgets import QApplication, QCheckBox, QDateTimeEdit, QDoubleSpinBox, QLineEdit, QToolTip, QWidget
 
@@ -153,7 +153,8 @@ class WallClockEdit(QDateTimeEdit):
         super().mousePressEvent(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        self._leave_text()
+        if not self._leave_text() and event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self, self.setFocus)  # which cancels a click on OK, as that would take the old date
         super().focusOutEvent(event)
 
     def _type_into_part(self, event: QKeyEvent, text: str) -> None:
@@ -190,13 +191,16 @@ class WallClockEdit(QDateTimeEdit):
             self.dateTimeChanged.emit(self.dateTime())
         return True
 
-    def _leave_text(self) -> None:
+    def _leave_text(self) -> bool:
+        """False if the text could not be read, and the old date is back."""
         self._keys, self._has_moved_on = "", False
-        if self._is_plain_text:
-            is_read = self._take_text()
-            self._show_parts()
-            if not is_read:
-                self.set_moment(self._before)
+        if not self._is_plain_text:
+            return True
+        is_read = self._take_text()
+        self._show_parts()
+        if not is_read:
+            self.set_moment(self._before)
+        return is_read
 
     def _show_parts(self) -> None:
         self._is_plain_text = False

@@ -330,3 +330,14 @@ def test_a_holiday_is_added_from_the_calendar_and_one_before_the_start_is_pointe
     planner.in_dialog(lambda: push(planner, page, "Add holiday"), act)
     assert planner.shop.machines[1].stops == ((10 * DAY - 360, 11 * DAY - 360),)
     assert planner.window.editors.current_page.title == "Stops"
+
+
+def test_a_stop_before_the_start_is_pointed_out(planner, dated_plan):
+    def act(form):
+        type_date(form.stop.begin.field, "2026-01-14 08:00")
+        assert "before the plan's start" in form.outcome.text()
+        QTest.keyClick(form.stop.begin.field, Qt.Key.Key_Escape)
+
+    planner.load(dated_plan.shop)
+    page = planner.open_tab("Stops")
+    planner.in_dialog(lambda: push(planner, page, "Add stop"), act)

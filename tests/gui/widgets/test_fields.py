@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFormLayout, QLineEdit, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QFormLayout, QLineEdit, QPushButton, QToolTip, QWidget
 
 from ossp_gui.widgets.fields import MomentEdit, WallClockEdit
 
@@ -78,3 +78,16 @@ def test_what_is_no_certain_date_is_refused_by_name(date_field, text):
     QTest.keyClicks(date_field, text + "\t")
     assert date_field.hasFocus() and date_field.text() == text and text in QToolTip.text()
     assert date_field.moment() == datetime(2026, 12, 31, 6)
+
+
+@pytest.mark.parametrize(("text", "clicks"), [("2027-02-30", []), ("2027-2-3", [3])])
+def test_a_click_on_ok_takes_the_typed_date_or_does_nothing(date_field, text, clicks):
+    date_field.window().layout().addRow(ok := QPushButton("OK"))
+    taken = []
+    ok.clicked.connect(lambda: taken.append(date_field.moment().day))
+    QApplication.processEvents()
+    QTest.keyClicks(date_field, text)
+    QTest.mousePress(ok, Qt.MouseButton.LeftButton)
+    QApplication.processEvents()
+    QTest.mouseRelease(ok, Qt.MouseButton.LeftButton)
+    assert taken == clicks
