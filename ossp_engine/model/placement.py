@@ -30,6 +30,7 @@ class Cause(Enum):
     BUSY = auto()  # the machine has another job, or too short a gap before it
     CHANGEOVER = auto()
     STOP = auto()  # the machine is stopped, or too close to a stop to begin
+    CLOSED = auto()  # the machine is off shift or on holiday, or too close to that to begin
     STEP = auto()
     RELEASE = auto()
     NOW = auto()

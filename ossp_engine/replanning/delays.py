@@ -6,18 +6,20 @@ from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
+from ossp_engine.model.edits import shared_stops
+from ossp_engine.model.freezing import derived
 from ossp_engine.model.placement import Cause, Timetable
 from ossp_engine.model.plan import Plan, Slot
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.tasks import task_ranges
 from ossp_engine.model.units import to_ticks
-from ossp_engine.model.working_time import FOREVER, WorkingTime, merge_spans
+from ossp_engine.model.working_time import FOREVER, WorkingTime, merge_spans, working_times
 
 _MOST_ROUTES_TRIED = 20_000
 
 
 class Link(NamedTuple):
-    """Why a slot starts no sooner. `cause` lets it go at `ready`; from then to its start it waits out a stop.
+    """Why a slot starts no sooner. `cause` lets it go at `ready`; from then to its start it waits out a pause.
 
     For BUSY and CHANGEOVER the machine, and for TRANSFER the job, comes from the slot `after`; a TRANSFER includes that
     slot's wait. With SLACK it could start at `ready`.
@@ -29,16 +31,36 @@ class Link(NamedTuple):
     after: Slot | None = None
 
 
+@derived
+def opening_times(shop: Shop) -> tuple[WorkingTime, ...]:
+    """When each machine is open, by its shifts, overtime and the holidays. Any other pause is a stop."""
+    shared = shared_stops(shop) if shop.clock else ()
+    holidays = merge_spans((max(0, to_ticks(begin)), to_ticks(end)) for begin, end in shared)
+    return tuple(replace(hours, available=0, period=0, stops=holidays) for hours in working_times(shop))
+
+
+def pauses_between(shop: Shop, machine: int, begin: int, end: int) -> list[Cause]:
+    """Which of closed time and stops keep the machine from working between two moments."""
+    opened, worked = (times(shop)[machine].worked(begin, end) for times in (opening_times, working_times))
+    return [Cause.CLOSED] * (opened < end - begin) + [Cause.STOP] * (worked < opened)
+
+
 class Delays:
     """Answers questions about one plan."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self._table = plan, Timetable.of(plan)
 
+    def begin(self, job: int) -> int:
+        """The job's release, or its first actual start if that is sooner."""
+        shop, tasks = self.plan.shop, self._table.tasks
+        starts = [fact.start for task in task_ranges(shop)[job] if (fact := tasks[task].actual)]
+        return max(0, min([to_ticks(shop.jobs[job].release), *starts]))
+
     def split(self, job: int) -> dict[Cause, int]:
-        """The time from 0 to the job's finish, by cause. Causes that take no time are left out."""
+        """The time from `begin` to the job's finish, by cause. Causes that take no time are left out."""
         table, parts = self._table, dict.fromkeys(Cause, 0)
-        before, at = table.job_history.get(job), 0
+        before, at = table.job_history.get(job), self.begin(job)
 
         def wait(cause: Cause, until: int) -> None:
             nonlocal at
@@ -55,7 +77,9 @@ class Delays:
             for cause, waited in self._waits(slot, at):
                 parts[cause] += waited
             parts[Cause.PROCESSING] += self._work(slot)
-            parts[Cause.STOP] += slot.end - slot.start - self._work(slot)
+            opened = opening_times(self.plan.shop)[slot.machine].worked(slot.start, slot.end)
+            parts[Cause.CLOSED] += slot.end - slot.start - opened
+            parts[Cause.STOP] += opened - self._work(slot)
             before, at = slot, slot.end
             wait(Cause.WAIT, slot.end + table.tasks[slot.task].wait)
         return {cause: time for cause, time in parts.items() if time}
@@ -86,7 +110,9 @@ class Delays:
         """Why the machine does not take the slot's task between `ready` and its start."""
         calendar, work = self._table.calendars[slot.machine], self._work(slot)
         startable = _start_times(calendar, work)
-        stopped = fitting = changing = 0
+        opening = opening_times(self.plan.shop)[slot.machine]
+        before_closing = _start_times(opening, work)
+        stopped = closing = fitting = changing = 0
         for free, begin, next_start, gap_end in self._gaps(slot, ready):
             changing += calendar.worked(free, min(begin, gap_end, slot.start))
             end = min(next_start, slot.start)
@@ -94,6 +120,8 @@ class Delays:
                 continue
             working, could_start = calendar.worked(begin, end), startable.worked(begin, end) if startable else 0
             stopped += working - could_start
+            too_late = opening.worked(begin, end) - (before_closing.worked(begin, end) if before_closing else 0)
+            closing += min(too_late, working - could_start)
             if next_start == FOREVER:
                 fitting += could_start
             elif calendar.resumable:
@@ -102,7 +130,9 @@ class Delays:
                 fitting += startable.worked(begin, min(end, next_start - work))
         wait = max(0, slot.start - ready)
         stopped += wait - calendar.worked(ready, slot.start)
-        yield Cause.STOP, stopped
+        closed = closing + wait - opening.worked(ready, slot.start)
+        yield Cause.CLOSED, closed
+        yield Cause.STOP, stopped - closed
         yield Cause.CHANGEOVER, changing
         yield Cause.BUSY, wait - stopped - fitting - changing
         yield Cause.PIN if self._table.tasks[slot.task].pin else Cause.SLACK, fitting

@@ -11,9 +11,9 @@ from ossp_engine.model.plan import Plan, Slot
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.tasks import operation_of, task_name, tasks_of
 from ossp_engine.model.units import from_ticks, to_ticks
-from ossp_engine.replanning.delays import Delays, Link, is_late_even_alone
+from ossp_engine.replanning.delays import Delays, Link, is_late_even_alone, pauses_between
 from ossp_gui.gantt.choice import Choice, choice_of
-from ossp_gui.gantt.wording import duration, family_change
+from ossp_gui.gantt.wording import duration, elapsed, family_change
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.labels import ElidedLabel, paragraph
 from ossp_gui.widgets.layouts import hbox, vbox
@@ -29,11 +29,13 @@ CAUSES = {
     Cause.BUSY: "Waiting for a busy machine",
     Cause.CHANGEOVER: "Waiting for a changeover",
     Cause.STOP: "Waiting out a stop",
+    Cause.CLOSED: "Closed: off shift or holiday",
     Cause.RELEASE: "Before its release",
     Cause.NOW: "Not started by now",
     Cause.PIN: "Waiting for its pin",
     Cause.SLACK: "Slack: nothing in the way",
 }
+_AWAITED = {Cause.CLOSED: "for the next shift", Cause.STOP: "for a stop to pass"}
 # From the charts' palette, which colour-blind people can tell apart.
 CAUSE_COLOURS = {
     Cause.HISTORY: QColor("#7d7a1e"),
@@ -43,6 +45,7 @@ CAUSE_COLOURS = {
     Cause.TRANSFER: QColor("#56b4e9"),
     Cause.BUSY: QColor("#e69f00"),
     Cause.STOP: QColor("#707070"),
+    Cause.CLOSED: QColor("#33415c"),
     Cause.RELEASE: QColor("#009e73"),
     Cause.NOW: QColor("#f0e442"),
     Cause.PIN: QColor("#cc79a7"),
@@ -65,9 +68,12 @@ def verdict(plan: Plan, index: int, last: Slot | None) -> tuple[str, str, bool]:
     dates = f"It finishes at {ends} and is due {when} {format_due(job.due, shop.clock)}."
     if late_by <= 0:
         return f"{job.name} is on time", dates, False
+    if job.due == job.release:
+        counted = f"It was due on arrival, so all of its {stretch(late_by, shop)} counts as lateness."
+        return f"{job.name} is wanted as soon as possible", f"It finishes at {ends.removesuffix(',')}. {counted}", False
     if is_late_even_alone(shop, index):
         dates += " It would be late even with the shop to itself."
-    return f"{job.name} is late by {span(late_by, shop)}", dates, True
+    return f"{job.name} is late by {stretch(late_by, shop)}", dates, True
 
 
 def link_sentence(link: Link, shop: Shop, changeover: Changeover | None) -> str:
@@ -97,7 +103,9 @@ def link_sentence(link: Link, shop: Shop, changeover: Changeover | None) -> str:
     else:
         reason = "once it is released" if link.ready else "as the plan begins"
     if waited := slot.start - link.ready:
-        return f"{starts}. It is ready at {ready}, {reason}, but waits {span(waited, shop)} for a stop to pass."
+        pauses = pauses_between(shop, slot.machine, link.ready, slot.start)
+        awaited = " and ".join(_AWAITED[cause] for cause in pauses or [Cause.STOP])
+        return f"{starts}. It is ready at {ready}, {reason}, but waits {stretch(waited, shop)} {awaited}."
     return f"{starts}, {reason}."
 
 
@@ -118,6 +126,10 @@ def _arrival(link: Link, before: Slot, shop: Shop) -> str:
 
 def span(ticks: int, shop: Shop) -> str:
     return duration(from_ticks(ticks), shop)
+
+
+def stretch(ticks: int, shop: Shop) -> str:
+    return elapsed(from_ticks(ticks), shop)
 
 
 class _RoomyRows(QStyledItemDelegate):
@@ -166,10 +178,15 @@ class JobDelays(QWidget):
         else:
             self.chain, split = delays.chain(job), delays.split(job)
             headline, details, is_late = verdict(delays.plan, job, self.chain[0].slot if self.chain else None)
+            if split:
+                begin = delays.begin(job)
+                origin = "its release" if begin == to_ticks(shop.jobs[job].release) else "its first start"
+                since = f"{origin} at {format_ticks(begin, shop.clock)}" if begin else "the start of the plan"
+                details += f" From {since} to its finish:"
         self.headline.say(headline, theme.error_colour() if is_late else None)
         self.details.setText(details)
         self.bar.show_parts(
-            [Part(CAUSES[key], time, span(time, shop), CAUSE_COLOURS[key]) for key, time in split.items()]
+            [Part(CAUSES[key], time, stretch(time, shop), CAUSE_COLOURS[key]) for key, time in split.items()]
         )
         self._caption.say(
             "What holds it up, from its last operation back" * bool(self.chain), ChartColours.on_screen().muted

@@ -249,7 +249,7 @@ class ResultsPanel(QWidget):
                 plot.is_zoomed = False
         is_edit = before and run and not (is_searched(before) and is_searched(run))
         if not (live or is_edit or (before and run and run.plans and run.shop == before.shop)):
-            self.plan.gantt.fit()
+            self.plan.gantt.start_over()
 
     def _draw_if_due(self) -> None:
         if self._waiting and self._throttle.is_due():

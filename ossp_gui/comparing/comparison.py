@@ -1,19 +1,22 @@
 """How two plans differ. They may be for different edits of a shop, so jobs are matched by name and times by date."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from math import isnan
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ossp_engine import Plan, Shop
+from ossp_engine import Job, Machine, Plan, Shop
 from ossp_engine.model.clock import SECONDS_PER_UNIT, format_moment
 from ossp_engine.model.units import DECIMALS, counted, format_number
 from ossp_gui.gantt.overlay import Moves
 from ossp_gui.gantt.timeline import Timeline
-from ossp_gui.gantt.wording import duration
+from ossp_gui.gantt.wording import duration, elapsed
 
 SIDES = "A", "B"
+_Length = Callable[[float, Shop], str]
 
 
 class Scale(NamedTuple):
@@ -69,7 +72,9 @@ class Comparison:
             self._moments("All done by (makespan)", *(plan.makespan for plan in plans)),
             self._durations("Total lateness (tardiness)", *(plan.tardiness for plan in plans)),
             Difference("Late jobs", counts[0], counts[1], late[1] - late[0], _signed(late[1] - late[0], None)),
-            self._durations("Longest delay", *(float(line.late_by.max(initial=0)) for line in self.timelines)),
+            self._durations(
+                "Longest delay", *(float(line.late_by.max(initial=0)) for line in self.timelines), length=elapsed
+            ),
         ]
         if any(timeline.figures.has_changeovers for timeline in self.timelines):
             times = (float(timeline.changeovers.work.sum()) for timeline in self.timelines)
@@ -112,10 +117,13 @@ class Comparison:
         changes = []
         for kind, before, after in ("job", first.jobs, second.jobs), ("machine", first.machines, second.machines):
             old, new = ({item.name: item for item in items} for items in (before, after))
-            changed = [name for name in old if name in new and old[name] != new[name]]
+            differing = [name for name in old if name in new and old[name] != new[name]]
+            changed = [name for name in differing if _as_defined(old[name]) != _as_defined(new[name])]
             for names, what in (new.keys() - old, "added"), (old.keys() - new, "removed"), (changed, "changed"):
                 if names:
                     changes.append(f"{counted(len(names), kind)} {what}")
+            if others := len(differing) - len(changed):
+                changes.append(f"other {'progress' if kind == 'job' else 'overtime'} on {counted(others, kind)}")
         settings = {"transfer": "transfers", "clock": "clock", "shifts": "shifts", "now": "“now”"}
         changes += [f"{word} changed" for key, word in settings.items() if getattr(first, key) != getattr(second, key)]
         return "B was made for another edit of the shop" + (f": {', '.join(changes)}." if changes else ".")
@@ -135,15 +143,24 @@ class Comparison:
         texts = [format_moment(time, shop.clock) for time, shop in zip(times, self._shops, strict=True)]
         return self._of(label, texts, self.scales[1].moment(times[1]) - times[0])
 
-    def _durations(self, label: str, *times: float) -> Difference:
-        texts = [duration(time, shop) for time, shop in zip(times, self._shops, strict=True)]
-        return self._of(label, texts, self.scales[1].factor * times[1] - times[0])
+    def _durations(self, label: str, *times: float, length: _Length = duration) -> Difference:
+        texts = [length(time, shop) for time, shop in zip(times, self._shops, strict=True)]
+        return self._of(label, texts, self.scales[1].factor * times[1] - times[0], length)
 
-    def _of(self, label: str, texts: list[str], change: float) -> Difference:
+    def _of(self, label: str, texts: list[str], change: float, length: _Length = elapsed) -> Difference:
         change = round(change, DECIMALS)
-        return Difference(label, texts[0], texts[1], change, _signed(change, self._shops[0]))
+        return Difference(label, texts[0], texts[1], change, _signed(change, self._shops[0], length))
 
 
-def _signed(change: float, shop: Shop | None) -> str:
-    size = duration(abs(change), shop) if shop else format_number(abs(change))
+def _as_defined(item: Job | Machine) -> Job | Machine:
+    """A job without its progress, or a machine without its overtime."""
+    if isinstance(item, Machine):
+        return replace(item, overtime=())
+    if item.operations is None:
+        return replace(item, actual=None)
+    return replace(item, operations=tuple(replace(operation, actual=None) for operation in item.operations))
+
+
+def _signed(change: float, shop: Shop | None, length: _Length = duration) -> str:
+    size = length(abs(change), shop) if shop else format_number(abs(change))
     return ("+" if change > 0 else "−") + size if change else "0"

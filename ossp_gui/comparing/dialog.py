@@ -134,6 +134,15 @@ class CompareDialog(QDialog):
         self.jobs.selectionModel().selectionChanged.connect(self._select_job)
         self._compare()
 
+    def ask(self, question: str, yes: str, no: str) -> None:
+        """End the comparison with a choice, in place of Close: `yes` accepts the dialog and `no` rejects it."""
+        self.question = QLabel(question, wordWrap=True)
+        self.yes, self.no = (QPushButton(text, autoDefault=False) for text in (yes, no))
+        self.yes.clicked.connect(self.accept)
+        self.no.clicked.connect(self.reject)
+        self._close.hide()
+        self._column.addLayout(hbox((self.question, 1), self.yes, self.no))
+
     def _lay_out(self) -> None:
         charts = QGridLayout(upper := QWidget())
         charts.setContentsMargins(0, 0, 0, 0)
@@ -157,7 +166,7 @@ class CompareDialog(QDialog):
         splitter.addWidget(upper)
         splitter.addWidget(lower)
         splitter.setSizes([5200, 4800])
-        vbox(splitter, on=self)
+        self._column = vbox((splitter, 1), on=self)
         fit_to_screen(self, self.screen().availableSize())
 
     def _tools(self) -> QBoxLayout:
@@ -166,10 +175,12 @@ class CompareDialog(QDialog):
             ("Zoom &out", lambda: chart.zoom(1 / ZOOM_STEP)),
             ("Zoom &in", lambda: chart.zoom(ZOOM_STEP)),
             ("&Fit", chart.fit),
-            ("Close", self.reject),
         ):
             tools.addWidget(button := QPushButton(text, autoDefault=False))
             button.clicked.connect(slot)
+        self._close = QPushButton("Close", autoDefault=False)
+        self._close.clicked.connect(self.reject)
+        tools.addWidget(self._close)
         return tools
 
     def _offer_plans(self, side: int) -> None:

@@ -4,8 +4,12 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtWidgets import QWidget
 
-from ossp_engine import InputError, Run, Shop
+from ossp_engine import InputError, Plan, Run, Shop
+from ossp_engine.model.changeovers import Changeover, changeovers_in
+from ossp_engine.model.plan import Slot, slots_by_job
 from ossp_engine.model.run import EQUAL_WEIGHT
+from ossp_engine.model.units import from_ticks, to_ticks
+from ossp_engine.model.working_time import working_times
 from ossp_engine.replanning.catching_up import catch_up
 from ossp_gui.charts.run_wording import run_labels
 from ossp_gui.comparing.dialog import CompareDialog
@@ -14,6 +18,7 @@ from ossp_gui.document.solve_control import SolveControl
 from ossp_gui.editors.editor_panel import EditorPanel
 from ossp_gui.editors.stop_dialogs import OvertimeDialog
 from ossp_gui.editors.stops_page import StopsPage
+from ossp_gui.gantt.wording import duration
 from ossp_gui.replanning.plan_editing import PlanEditing
 from ossp_gui.solving.commands import Solving
 from ossp_gui.widgets.commands import Commands
@@ -21,6 +26,23 @@ from ossp_gui.widgets.dialogs import open_dialog, run_dialog, tell
 from ossp_gui.widgets.notice_bar import NoticeBar
 
 _LABEL = "add overtime"
+
+
+def overtime_use(without: Shop, plan: Plan) -> str:
+    """How much of the working time that the plan's shop has gained goes to operations and changeovers."""
+    old, new, now = working_times(without), working_times(plan.shop), to_ticks(plan.shop.now)
+
+    def gained(machine: int, begin: int, end: int) -> int:
+        span = max(begin, now), max(end, now)
+        return new[machine].worked(*span) - old[machine].worked(*span)
+
+    last = max((to_ticks(end) for machine in plan.shop.machines for _, end in machine.overtime), default=0)
+    last = max([last, *(end for hours in old for _, end in hours.stops)])  # overtime may shorten a holiday
+    work: list[Slot | Changeover] = [*(slot for route in slots_by_job(plan) for slot in route), *changeovers_in(plan)]
+    used = sum(gained(item.machine, item.start, item.end) for item in work)
+    added = duration(from_ticks(sum(gained(machine, 0, last) for machine in range(len(new)))), plan.shop)
+    share = duration(from_ticks(used), plan.shop) if used else "none"
+    return f"The plan with overtime uses {share} of the {added} of machine time added."
 
 
 @dataclass
@@ -119,8 +141,18 @@ class Overtime:
             self._solve(comparison.origin, "Planning with the overtime…")
             return
         self._give_up()
-        self.notices.show_notices(["The overtime is added. To do without it, undo (Ctrl+Z) and show the run before."])
-        open_dialog(CompareDialog(self.parent, document.runs, run_labels(document.runs), (comparison.runs[0], last)))
+        first = comparison.runs[0]
+        dialog = CompareDialog(self.parent, document.runs, run_labels(document.runs), (first, last))
+        use = overtime_use(comparison.shops[0], document.runs[last].plan)
+        dialog.ask(f"{use} Closing this window discards it.", "&Keep the overtime", "&Discard the overtime")
+        dialog.accepted.connect(lambda: self.notices.say(f"The overtime is kept. {use}"))
+        dialog.rejected.connect(lambda: self._discard(comparison.shops[0], first))
+        open_dialog(dialog)
+
+    def _discard(self, shop: Shop, run: int) -> None:
+        self.document.edit("discard overtime", shop)
+        self.document.show_run(run)
+        self.notices.say("The overtime is discarded. The plan without it is on view.")
 
     def _give_up(self) -> None:
         self._comparison = None

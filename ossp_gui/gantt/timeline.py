@@ -24,6 +24,7 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 _MOST_WEEKS_FOLDED, _WEEKS_ROUND_A_PLAN = 156, 26
+_MOSTLY_PAST = 0.5
 
 
 def machines_by_centre(shop: Shop) -> list[int]:
@@ -205,6 +206,15 @@ class Timeline:
     def folding(self) -> Folding:
         return Folding.between(self.open_time(), self.shop.clock)
 
+    def time_to_come(self) -> tuple[float, float] | None:
+        """From a little before now to the end, if most of the plan is the past but not all of it."""
+        if not self.shop.clock or self.shop.now - self.extent[0] < 24 * hour_of(self.shop.clock):
+            return None  # a few hours of history leave room enough
+        first, now, last = (float(self.folding.position(at)) for at in (self.extent[0], self.shop.now, self.extent[1]))
+        if self.shop.now >= self.plan.makespan or now - first < _MOSTLY_PAST * (last - first):
+            return None
+        return float(self.folding.time(now - (last - now) / 6)), self.extent[1]
+
     def open_time(self) -> Spans:
         """When a machine is open or history ran. Without shifts, and in a plan of many years, that is always."""
         calendars, (first, last), (origin, horizon) = self.figures.calendars, self.extent, self.reach
@@ -217,10 +227,9 @@ class Timeline:
         if not self.figures.facts:
             return hours
         history = np.column_stack([self.start, self.end])
-        may_pause = np.array([calendar.resumable for calendar in calendars])[self.machine]
-        # Work that may pause is taken to have done so over each night that it spans whole.
-        closed, ran = gaps_between(hours), [hours, history[self.is_actual & ~may_pause]]
-        for start, end in history[self.is_actual & may_pause].tolist():
+        # Recorded work is taken to have paused over each night that it spans whole.
+        closed, ran = gaps_between(hours), [hours]
+        for start, end in history[self.is_actual].tolist():
             cut = closed[
                 (closed[:, 1] > start) & (closed[:, 0] < end) & ((closed[:, 0] < start) | (closed[:, 1] > end))
             ]

@@ -48,6 +48,8 @@ class GanttView(QAbstractScrollArea):
         self.preview: DragPreview | None = None
         self.moves: Moves | None = None
         self._baseline: Plan | None = None
+        self._looks_ahead = False
+        self._ahead: tuple[float, float] | None = None  # the zoom that the chart chose itself
         self._zoomed: tuple[float, float] | None = None
         self._plot = QRectF()
         self._row_height = 1.0
@@ -73,9 +75,17 @@ class GanttView(QAbstractScrollArea):
         """The zoom is kept for as long as it shows a part of the plan."""
         self.rows, self.preview = rows, None
         self._find_moves()
-        if rows is None or (self._zoomed and self._zoomed[0] >= rows.timeline.reach[1]):
+        if rows is None or self._zoomed == self._ahead or (self._zoomed and self._zoomed[0] >= rows.timeline.reach[1]):
             self._zoomed = None
         self._lay_out()
+        if rows and self._looks_ahead and not self._zoomed and (span := rows.timeline.time_to_come()):
+            self.follow(*span)
+            self._ahead = self._zoomed
+
+    def start_over(self) -> None:
+        """Forget the zoom. Until `fit`, a plan that is mostly past opens on what is still to come."""
+        self._zoomed, self._looks_ahead = None, True
+        self.show_rows(self.rows)
 
     def set_folded(self, is_folded: bool) -> None:
         self.is_folded = is_folded
@@ -154,7 +164,7 @@ class GanttView(QAbstractScrollArea):
                 self._show_axis(view.folding.position(start) - view.length / 3, view.length)
 
     def fit(self) -> None:
-        self._zoomed = None
+        self._zoomed, self._looks_ahead = None, False
         self._lay_out()
 
     def zoom(self, factor: float, about: float | None = None) -> None:

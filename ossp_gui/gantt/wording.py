@@ -8,9 +8,11 @@ from PySide6.QtCore import QPointF
 
 from ossp_engine.model.changeovers import Changeover
 from ossp_engine.model.clock import SECONDS_PER_UNIT, format_due, format_moment, format_ticks
+from ossp_engine.model.placement import Cause
 from ossp_engine.model.shop import Shop
 from ossp_engine.model.tasks import operation_of
-from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks
+from ossp_engine.model.units import TICKS_PER_UNIT, format_number, from_ticks, to_ticks
+from ossp_engine.replanning.delays import pauses_between
 from ossp_gui.gantt.axis import fold_pixels
 from ossp_gui.gantt.timeline import Rows, Timeline
 from ossp_gui.gantt.viewport import Viewport, visible_stops
@@ -54,6 +56,12 @@ def elapsed(value: float, shop: Shop, *, on_paper: bool = False) -> str:
     return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
 
 
+def pause_word(shop: Shop, machine: int, begin: float, end: float) -> str:
+    """What a machine is in those parts of this time in which it does not work."""
+    causes = pauses_between(shop, machine, to_ticks(begin), to_ticks(end))
+    return " or ".join("closed" if cause == Cause.CLOSED else "stopped" for cause in causes) or "stopped"
+
+
 def with_unit(label: str, shop: Shop) -> str:
     return f"{label} ({_UNITS[shop.clock.unit]})" if shop.clock else label
 
@@ -94,7 +102,7 @@ def job_lines(timeline: Timeline, index: int, *, on_paper: bool = False) -> list
         lines.append(f"Job finishes: {format_moment(shown(timeline.finish[index]), shop.clock)}")
     if job.due is not None:
         late_by = timeline.late_by[index]
-        verdict = f"late by {(paper_duration if on_paper else duration)(late_by, shop)}" if late_by else "on time"
+        verdict = f"late by {elapsed(late_by, shop, on_paper=on_paper)}" if late_by else "on time"
         lines.append(f"Due: {format_due(shown(job.due), shop.clock)} ({verdict})")
     return lines + _first_few(text_lines(job.texts))
 
@@ -117,7 +125,9 @@ def bar_tip(timeline: Timeline, bar: int) -> str:
             f"Changeover before it: {duration(from_ticks(changeover.work), shop)}, {family_change(changeover)}"
         )
     if timeline.is_paused[bar]:
-        lines.append(f"Paused for stops: {duration(end - start - work, shop)}")
+        causes = pauses_between(shop, machine, to_ticks(start), to_ticks(end))
+        pauses = " and ".join("closed time" if cause == Cause.CLOSED else "stops" for cause in causes)
+        lines.append(f"Paused for {pauses or 'stops'}: {elapsed(end - start - work, shop)}")
     if wait := timeline.wait[bar]:
         lines.append(f"Then a wait of {duration(wait, shop)}, until {format_moment(end + wait, shop.clock)}")
     if timeline.transfer[bar]:
@@ -218,7 +228,8 @@ def _stop_tip(rows: Rows, view: Viewport, row: int, time: float) -> str:
         # A stop that runs out of view has been cut there, so that edge is not its own.
         edges = [("From", begin)] * (begin > view.begin or not begin) + [("Until", end)] * (end < view.end)
         lines = (f"{word}: {format_moment(at, clock)}" for word, at in edges)
-        return tooltip(f"{rows.names[row]} is stopped", *lines)
+        state = pause_word(rows.timeline.shop, rows.owners[row], begin, end)
+        return tooltip(f"{rows.names[row]} is {state}", *lines)
     for span in rows.timeline.figures.overtime[rows.owners[row]]:
         if span[0] <= time < span[1]:
             since, until = (format_moment(at, clock) for at in span)

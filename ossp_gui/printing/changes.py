@@ -10,7 +10,7 @@ from ossp_engine.model.clock import day_ending_at, format_due
 from ossp_engine.model.matching import job_counterparts, machine_counterparts, slots_for, task_counterparts
 from ossp_engine.model.plan import Slot, lateness, slots_by_job
 from ossp_engine.model.tasks import task_ranges, tasks_of
-from ossp_engine.model.units import from_ticks, to_ticks
+from ossp_engine.model.units import counted, from_ticks, to_ticks
 from ossp_engine.replanning.changes import disturbance
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.wording import elapsed, operation_title, paper_moment, text_lines
@@ -18,6 +18,7 @@ from ossp_gui.printing.lists import ListChanges, Span, dispatch_pages
 from ossp_gui.printing.page import Page, body_of, paper_size
 from ossp_gui.printing.tables import Band, ListColumn, ListField, ListLayout, ListRow
 
+_NEW = "NEW"
 _DELIVERY_COLUMNS = {"Job": 32, "Was": 16, "Now": 16, "Change": 22, "Due": 16}
 _MACHINE_COLUMNS = {"Machine": 30, "Its list": 74}
 
@@ -44,7 +45,7 @@ def changed_lists(before: Plan, after: Plan, span: Span | None = None) -> dict[i
         if tasks[slot.task].actual or not matters(slot, was or slot):
             continue
         if was is None:
-            mark = "NEW"
+            mark = _NEW
         elif was.machine != slot.machine:
             mark = f"MOVED HERE from {shop.machines[was.machine].name if was.machine >= 0 else 'another machine'}"
         elif tasks_of(before.shop)[olds[slot.task]].actual:
@@ -147,7 +148,9 @@ def _machine_rows(before: Plan, after: Plan, changed: dict[int, ListChanges]) ->
             slides[slot.machine] = max(slides.get(slot.machine, 0), slot.start - was.start, key=abs)
     rows = []
     for machine, (marks, taken_off) in sorted(changed.items()):
-        counts = [f"{len(items):,} {what}" for items, what in ((marks, "marked"), (taken_off, "taken off")) if items]
+        new = sum(mark == _NEW for mark in marks.values())
+        kinds = (new, "new"), (len(marks) - new, "in another place"), (len(taken_off), "taken off")
+        counts = [f"{counted(count, 'operation')} {what}" for count, what in kinds if count]
         rows.append(
             [ListField(shop.machines[machine].name, is_strong=True), ListField(f"New list: {', '.join(counts)}")]
         )

@@ -38,6 +38,7 @@ from ossp_gui.widgets.layouts import hbox, vbox
 
 CHANGES = "&List of changes"
 _CUSTOM = "Another time"
+_ROUTE_CARDS = "&Route card for each job"
 _BY_JOB = "Gantt chart by &job"
 _PAPERS = {name: QPageSize.PageSizeId[name] for name in ("A4", "A3", "A2", "Letter", "Legal", "Tabloid")}
 _MANY_PAGES = 50
@@ -53,7 +54,7 @@ def _parts(earlier: Run | None, *, by_family: bool = False, is_folded: bool = Tr
         "&Gantt chart by machine": chart,
         _BY_JOB: partial(chart, by_job=True),
         "&Dispatch list for each machine": dispatch_pages,
-        "&Route card for each job": route_pages,
+        _ROUTE_CARDS: route_pages,
     }
     if earlier and earlier.issue:
         parts[f"{CHANGES} since issue {earlier.issue.number}"] = partial(change_pages, earlier)
@@ -121,7 +122,7 @@ class PrintDialog(QDialog):
         self._timer = QTimer(self)
         self.parts = {text: QCheckBox(text) for text in _parts(earlier)}
         for text, box in self.parts.items():
-            box.setChecked(text != _BY_JOB and not text.startswith(CHANGES))
+            box.setChecked(text not in (_BY_JOB, _ROUTE_CARDS) and not text.startswith(CHANGES))
         self._part_counts = {text: QLabel(alignment=Qt.AlignmentFlag.AlignRight) for text in self.parts}
         self.by_family = QCheckBox("&Colour the charts by family")
         self.fold = QCheckBox("&Fold closed time in the charts")

@@ -13,17 +13,20 @@ from ossp_engine.model.texts import texts_of
 from ossp_engine.model.units import from_ticks, to_ticks
 from ossp_gui.gantt.timeline import Rows, Timeline
 from ossp_gui.gantt.wording import (
+    elapsed,
     family_change,
     job_lines,
     operation_texts,
     operation_title,
     paper_duration,
     paper_moment,
+    pause_word,
     progress_of,
     text_lines,
 )
 from ossp_gui.printing.page import SMALL, Page, body_of, one_line, paper_size
 from ossp_gui.printing.tables import Band, ListColumn, ListField, ListLayout, ListRow
+from ossp_gui.printing.time_slices import tags_for
 
 Span = tuple[float, float]
 
@@ -80,7 +83,7 @@ def dispatch_pages(
         free = max(span[0], min([timeline.shop.now, *(start for start, _, _ in entries[:1])]))
         for start, end, line in entries:
             if stops := wording.stops(machine, max(0, free), start):
-                lines.append(ListRow((), f"Machine stopped {stops}"))
+                lines.append(ListRow((), f"Machine {pause_word(timeline.shop, machine, max(0, free), start)} {stops}"))
             lines.append(line)
             free = max(free, end)
         totals = f"Operations: {len(work):,} · Work: {paper_duration(sum(work), timeline.shop)}"
@@ -108,7 +111,11 @@ def route_pages(timeline: Timeline, paper: QPageSize, span: Span) -> Iterator[Pa
     def card(job: int) -> tuple[list[Band], list[Band], list[Band]]:
         name, family = timeline.shop.jobs[job].name, timeline.shop.jobs[job].family
         facts = " · ".join(
-            [f"Job #{job + 1}", *[f"Family: {family}"] * bool(family), *job_lines(timeline, job, on_paper=True)]
+            [
+                *wording.chart_number(job),
+                *[f"Family: {family}"] * bool(family),
+                *job_lines(timeline, job, on_paper=True),
+            ]
         )
         lines = [table.band(wording.route_line(step, bar)) for step, bar in enumerate(timeline.route(job), 1)]
         first, later = (table.card_head(title, facts) for title in (name, f"{name} (continued)"))
@@ -132,6 +139,11 @@ class _Wording:
         share = 16 if self._shop.clock else 11
         self.work_share = 15 if self._shop.clock and self._shop.clock.unit == "hour" else 10  # for "2 h 20 min"
         self.time_columns = [ListColumn("Start", share), ListColumn("End", share), ListColumn("Work", self.work_share)]
+        self._tags = tags_for([job.name for job in self._shop.jobs])
+
+    def chart_number(self, job: int) -> list[str]:
+        """Only a job whose name the Gantt chart cuts short has a number there."""
+        return [f"#{job + 1} on the chart"] if self._tags[job].startswith(f"#{job + 1} ") else []
 
     def dispatch_line(self, place: int, bar: int) -> ListRow:
         timeline = self._timeline
@@ -150,8 +162,9 @@ class _Wording:
         else:
             done = "Wait, then finished" if timeline.wait[bar] else "Job finished"
             target = ListField(done, "" if job.due is None else f"due {self._due(job.due, end)}")
-        late = f" · late by {paper_duration(timeline.late_by[index], self._shop)}" if timeline.late_by[index] else ""
-        name = ListField(job.name, f"#{index + 1}{late}", is_strong=True)
+        late_by = timeline.late_by[index]
+        late = [f"late by {elapsed(late_by, self._shop, on_paper=True)}"] if late_by else []
+        name = ListField(job.name, " · ".join([*self.chart_number(index), *late]), is_strong=True)
         task = int(timeline.task[bar])
         family = timeline.figures.tasks[task].family
         facts = [operation_title(self._shop, task), family and f"Family: {family}", self._wait(bar)]

@@ -13,6 +13,7 @@ _TICK_COLUMN = 26
 _PADDING = 4
 _MOST_LINES = 5
 _CARD_GAP = 22
+_FEWEST_LINES = 3
 
 
 class ListColumn(NamedTuple):
@@ -77,10 +78,15 @@ class ListLayout:
             text = self._text(STRONG if line.mark else SMALL, line.mark or line.note, _TICK_COLUMN, 2)
             return Band(text.bottom + 2, [text], 0.5, is_grey=True, is_marked=bool(line.mark))
         band = self._fields(line.fields)._replace(rule=0.5, has_box=True, is_marked=bool(line.mark))
+        left, top = self._lefts[self._note_column], band.height - _PADDING + 1
         for style, words in (STRONG, line.mark), (SMALL, line.note):
             if words:
-                text = self._text(style, words, self._lefts[self._note_column], band.height - _PADDING + 1)
-                band = band._replace(height=text.bottom + _PADDING, texts=[*band.texts, text])
+                text = self._text(style, words, left, top)
+                band = band._replace(height=max(band.height, text.bottom + _PADDING), texts=[*band.texts, text])
+                if (width := style.width(words) + 2 * _PADDING) < text.width / 4:  # a short mark shares its line
+                    left, top = left + width, top + style.line_height - SMALL.line_height
+                else:
+                    top = text.bottom + 1
         return band
 
     def card_head(self, title: str, facts: str) -> Band:
@@ -93,12 +99,16 @@ class ListLayout:
         page: list[Band] = []
         room = self._body.height()
         for head, later_head, lines in cards:
-            if page and _height(page) + _CARD_GAP + _height([*head, *lines]) > room:
+            whole = _height([*head, *lines])
+            needed = whole if whole <= room else _height([*head, *lines[:_FEWEST_LINES]])
+            if page and _height(page) + _CARD_GAP + needed > room:
                 yield page
                 page = []
             page += [Band(_CARD_GAP), *head] if page else head
-            for line in lines:
-                if _height(page) + line.height > room:
+            for index, line in enumerate(lines):
+                # The last few lines go to a new page together, so that none stands there alone.
+                is_tail = index == len(lines) - _FEWEST_LINES >= _FEWEST_LINES
+                if _height(page) + (_height(lines[index:]) if is_tail else line.height) > room:
                     yield page
                     page = [*later_head]
                 page.append(line)

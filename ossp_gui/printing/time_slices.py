@@ -16,6 +16,7 @@ TAG_GAP = 6
 _WIDEST = 84
 _PAGE_HOURS = (0.25, 0.5, 1, 2, 4, 8, 12, 16, 24, 48, 72, 120, 168)
 _TAG_SHARE = 0.6  # fuller than this, tags drift too far from their bars
+_TAG_SHARE_OF_A_DAY = 0.85  # some drift is better than cutting a working day in two
 _MOST_SQUEEZING = 1.5
 _OVERRUN, _UNDERRUN = 1.25, 0.6
 _TYPICAL_BAR = 36, 100  # in dots, for the shortest names and the longest
@@ -80,11 +81,21 @@ class TimeSlicer:
         if last - first <= _MOST_SQUEEZING * usual and not self._is_crowded(first, last):
             yield begin, end
             return
+        length = 0.0
         while at < end:
             until = self._time(self._page_end(float(self._position(at)), usual, last))
             if (fold := self._folding.fold_at(until)) and fold[0] > at:
                 until = fold[0]
+            here = float(self._position(at))
+            if self.next_work(until) == inf:  # the last page keeps the scale of the one before
+                closing = float(self._closings[self._closings > here].min(initial=-inf))
+                until = (
+                    max(until, float(self._folding.folds[self._closings == closing][0, 0]))
+                    if 0 < closing - here <= _OVERRUN * length
+                    else until
+                )
             yield at, until
+            length = float(self._position(until)) - here
             at = self.next_work(until)
 
     def next_work(self, after: float, among: Flags | None = None) -> float:
@@ -130,24 +141,35 @@ class TimeSlicer:
         until = min(until, end)
         if until < end:
             until = self._closing_near(begin, until, min(end, begin + _OVERRUN * (until - begin)))
-        while self._is_crowded(begin, until):
-            until = self._closing_near(begin, shorter := begin + 0.75 * (until - begin), shorter)
+        while self._is_crowded(begin, until, is_whole_day=self._ends_day(until, end)):
+            shorter = self._on_the_hour(begin, begin + 0.75 * (until - begin))
+            until = self._closing_near(begin, shorter, shorter)
         # A night at the end of a page gives its room to the work.
         cuts = [begin + (until - begin) * twelfths / 12 for twelfths in range(4, 11)]
         cuts = [*self._closings[(self._closings >= cuts[0]) & (self._closings < until)].tolist(), *cuts]
         until = next((cut for cut in cuts if self._next_work(cut) >= until), until)
         return from_ticks(max(to_ticks(until), to_ticks(begin) + 1))
 
+    def _ends_day(self, until: float, end: float) -> bool:
+        return bool(len(self._closings)) and (until >= end or until in self._closings)
+
+    def _on_the_hour(self, begin: float, until: float) -> float:
+        """The last full hour up to `until`, on a page of several hours."""
+        clock = self._timeline.shop.clock
+        if clock is None or until - begin < 4 * (hour := hour_of(clock)):
+            return until
+        past = (clock.start.minute / 60 + clock.start.second / 3600) * hour
+        return float(self._position((self._time(until) + past) // hour * hour - past))
+
     def _closing_near(self, begin: float, until: float, latest: float) -> float:
         """A page ends with a working day where it can."""
         closings = self._closings[(self._closings >= begin + _UNDERRUN * (until - begin)) & (self._closings <= latest)]
         return min(closings.tolist(), key=lambda closing: abs(closing - until), default=until)
 
-    def _is_crowded(self, begin: float, end: float) -> bool:
+    def _is_crowded(self, begin: float, end: float, *, is_whole_day: bool = False) -> bool:
         timeline, (starts, ends) = self._timeline, self._bars
         bars = np.flatnonzero((ends > begin) & (starts < end))
         seen = (np.minimum(ends[bars], end) - np.maximum(starts[bars], begin)) / (end - begin)
         outside = bars[(seen * self._width < self._needs[bars]) | timeline.is_paused[bars]]
-        return bool(
-            np.bincount(self._rows.row[outside], self._needs[outside]).max(initial=0) > _TAG_SHARE * self._width
-        )
+        share = _TAG_SHARE_OF_A_DAY if is_whole_day else _TAG_SHARE
+        return bool(np.bincount(self._rows.row[outside], self._needs[outside]).max(initial=0) > share * self._width)

@@ -39,6 +39,7 @@ _STATE_OF = {fold(state): state for state in STATES} | {
     )
     for word in words.split(",")
 }
+_EXPECTED = " (expected)"
 _TIMES = "Type 14:30 or Tue 14:30 where the shop has dates."
 
 
@@ -105,7 +106,8 @@ class ProgressSheet(GridContent):
             return "" if (left := self._time_left(fact)) is None else NUMBER.show(left, shop)
         if column == RAN_ON:
             return shop.machines[fact.machine].name
-        return BEGINNING.show(from_ticks(fact.start if column == START else fact.end), shop)
+        moment = BEGINNING.show(from_ticks(fact.start if column == START else fact.end), shop)
+        return moment + _EXPECTED * (column == END and fact.end > self.report.now)
 
     def sort_value(self, row: int, column: int) -> SortValue:
         task = self.items[row]
@@ -200,8 +202,13 @@ class ProgressSheet(GridContent):
             return None
         report, shop, now = self.report, self.shop, self.report.now
         state = _state(texts[STATUS]) if STATUS in texts else None
+        texts = {at: text.removesuffix(_EXPECTED) for at, text in texts.items()}
         # What a pasted row merely repeats is no entry.
-        news = {at: text for at, text in texts.items() if at != STATUS and text != self.text_of(task, at)}
+        news = {
+            at: text
+            for at, text in texts.items()
+            if at != STATUS and text != self.text_of(task, at).removesuffix(_EXPECTED)
+        }
         if state == self.status(task) and news.keys() - {RAN_ON}:
             state = None
         if state == NOT_STARTED:

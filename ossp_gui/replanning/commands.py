@@ -139,11 +139,11 @@ class Replanning:
         if not (request and result and run) or run.issue or run.shop != self.document.shop:
             self.bar.hide()
         elif run.plans is result.run.plans:
-            self.bar.show_result(result, request.against, request.rush, is_free=False)
+            self.bar.show_result(result, request.before, request.against, request.rush, is_free=False)
         elif run.solver == REPLAN and run.plan is result.best:
             late = newly_late(request.before, run.plan)
             free = result._replace(run=run, disturbance=result.best_disturbance, newly_late=late)
-            self.bar.show_result(free, request.against, request.rush, is_free=True)
+            self.bar.show_result(free, request.before, request.against, request.rush, is_free=True)
         else:
             self.bar.hide()
 

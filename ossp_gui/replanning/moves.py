@@ -1,6 +1,6 @@
 """What differs between two plans, in a sentence and as a list."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QLabel, QTableView, QWidget
@@ -11,7 +11,7 @@ from ossp_engine.model.tasks import tasks_of
 from ossp_engine.model.units import counted, from_ticks
 from ossp_engine.replanning.changes import Change, changes, disturbance
 from ossp_gui.gantt.choice import Choice, choice_of
-from ossp_gui.gantt.wording import duration, operation_title
+from ossp_gui.gantt.wording import duration, elapsed, operation_title
 from ossp_gui.widgets.arrangement import SortValue
 from ossp_gui.widgets.dialogs import button_box, fit_to_screen
 from ossp_gui.widgets.layouts import for_font, vbox
@@ -34,12 +34,14 @@ def moves_summary(before: Plan, after: Plan, found: Sequence[Change]) -> str:
 
 def figures_summary(before: Plan, after: Plan) -> str:
     finish = _difference(after.makespan - before.makespan, after.shop, "later", "earlier", "at the same time")
-    tardiness = _difference(after.tardiness - before.tardiness, after.shop, "more", "less")
+    tardiness = _difference(after.tardiness - before.tardiness, after.shop, "more", "less", length=duration)
     return f"All done {finish}. Total lateness: {tardiness}."
 
 
-def _difference(value: float, shop: Shop, up: str, down: str, same: str = "the same") -> str:
-    return f"{duration(abs(value), shop)} {up if value > 0 else down}" if round(value, 3) else same
+def _difference(
+    value: float, shop: Shop, up: str, down: str, same: str = "the same", length: Callable[[float, Shop], str] = elapsed
+) -> str:
+    return f"{length(abs(value), shop)} {up if value > 0 else down}" if round(value, 3) else same
 
 
 class _MovesModel(ListModel):

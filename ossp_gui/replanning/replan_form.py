@@ -132,7 +132,10 @@ def _rush_forecast(plan: Plan) -> str:
     shop, job, end = plan.shop, plan.shop.jobs[-1], plan.job_ends[-1] or 0
     in_gaps = f"In the gaps of the plan it ends at {format_moment(end, shop.clock)}"
     if job.due == shop.now:
-        return f"{job.name} is wanted as soon as possible. {in_gaps}."
+        return (
+            f"{job.name} is wanted as soon as possible. {in_gaps}. "
+            "It is due now, so it will show as late, by all the time that it takes. A later Due avoids that."
+        )
     if not (late_by := lateness(job, end)):
         return f"{job.name} can be on time. {in_gaps}."
     with suppress(InputError):  # pins may need other work between them

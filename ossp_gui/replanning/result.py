@@ -5,9 +5,10 @@ from PySide6.QtGui import QAction, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from ossp_engine.model.clock import format_moment
-from ossp_engine.model.plan import lateness
-from ossp_engine.model.units import format_number, round_number
+from ossp_engine.model.plan import Plan, lateness
+from ossp_engine.model.units import counted, format_number, round_number
 from ossp_engine.replanning.calm import Replan
+from ossp_engine.replanning.changes import changes
 from ossp_gui.gantt.wording import duration, elapsed
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.dialogs import tell
@@ -23,21 +24,40 @@ def _has_price(result: Replan) -> bool:
     return result.run.plan.objective(weight) > result.best.objective(weight)
 
 
-def calm_summary(result: Replan, against: str) -> str:
-    plan, moved, all_moved = result.run.plan, len(result.disturbance.tasks), len(result.best_disturbance.tasks)
-    count = f"{moved:,} of {result.disturbance.compared:,} open operations" if moved else "no operation"
-    headline = f"Replanned against {against}: {count} changed machine or turn."
+def what_changed(result: Replan, before: Plan) -> str:
+    """Counts what the list of What moved holds."""
+    found, turned = changes(before, result.run.plan), set(result.disturbance.tasks)
+    if not found:
+        return "nothing moved"
+    new = sum(change.before is None for change in found)
+    slid = sum(change.before is not None and change.task not in turned for change in found)
+    parts = ["the existing work keeps its machines and its order"]
+    if turned:
+        parts = [f"{len(turned):,} of {result.disturbance.compared:,} open operations changed machine or turn"]
+    if slid:
+        parts.append(f"{counted(slid, 'other' if turned else 'operation')} start{'s' * (slid == 1)} at another time")
+    if new:
+        parts.append(f"{counted(new, 'operation')} {'is' if new == 1 else 'are'} new")
+    return "; ".join(parts)
+
+
+def calm_summary(result: Replan, before: Plan, against: str) -> str:
+    plan, all_moved = result.run.plan, len(result.best_disturbance.tasks)
+    headline = f"Replanned against {against}: {what_changed(result, before)}."
     if not _has_price(result):
         return f"{headline} No better plan was found."
-    share = f"{format_number(100 * result.given_up, 1)}%" if result.given_up >= 0.001 else "a little"
+    share = f"{format_number(100 * result.given_up, 1)}%" if result.given_up >= 0.001 else "slightly"
     later, more = (
         round_number(plan.makespan - result.best.makespan),
         round_number(plan.tardiness - result.best.tardiness),
     )
     gains = [f"finishes {elapsed(abs(later), plan.shop)} {'earlier' if later > 0 else 'later'}"] * bool(later)
     gains += [f"has {duration(abs(more), plan.shop)} {'less' if more > 0 else 'more'} total lateness"] * bool(more)
-    free = f"{' and '.join(gains)}, but changes {all_moved:,}"
-    return f"{headline} That costs {share} against a free replan, which {free}."
+    return (
+        f"{headline} A free replan {' and '.join(gains)}, "
+        f"but changes the machine or turn of {counted(all_moved, 'operation')}. "
+        f"On the open work, this plan scores {share} worse."
+    )
 
 
 def late_lines(result: Replan, rush: int | None) -> tuple[str, list[str], bool]:
@@ -87,14 +107,13 @@ class ResultBar(QWidget):
         button.clicked.connect(action.trigger)
         action.enabledChanged.connect(button.setVisible)
 
-    def show_result(self, result: Replan, against: str, rush: int | None, *, is_free: bool) -> None:
+    def show_result(self, result: Replan, before: Plan, against: str, rush: int | None, *, is_free: bool) -> None:
         """With `is_free` it describes the free replan, which then is the `run` of `result`."""
         rushed, self._all_late, is_bad = late_lines(result, rush)
         if is_free:
-            count = f"{len(result.disturbance.tasks):,} of {result.disturbance.compared:,} open operations"
-            self.summary.setText(f"The free replan, against {against}: {count} changed machine or turn.")
+            self.summary.setText(f"The free replan, against {against}: {what_changed(result, before)}.")
         else:
-            self.summary.setText(calm_summary(result, against))
+            self.summary.setText(calm_summary(result, before, against))
         named = list(self._all_late)
         while len(named) > 1 and len(", ".join(named)) > _MOST_CHARACTERS:
             named.pop()

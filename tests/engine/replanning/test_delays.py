@@ -1,10 +1,12 @@
 from collections import Counter
 from dataclasses import replace
+from datetime import datetime, time
 from random import Random
 
 import pytest
 
-from ossp_engine import Job, Machine, Plan, Shop, check, solve
+from ossp_engine import Clock, Job, Machine, Plan, Shift, Shop, check, solve
+from ossp_engine.model.clock import DAYS
 from ossp_engine.model.placement import Cause, Timetable
 from ossp_engine.model.tasks import tasks_of
 from ossp_engine.replanning.delays import Delays, is_late_even_alone
@@ -61,8 +63,12 @@ def test_splits_and_chains_agree_with_a_count_of_every_tick(seed):
     plan = loosened(solve(shop, weight=0.5, iterations=1).plan, Random(seed))
     delays, step = Delays(plan), _time_step(shop)
     for job, route in enumerate(plan.routes):
-        assert delays.split(job) == split_tick_by_tick(plan, job)
-        assert sum(delays.split(job).values()) == (_milli(route[-1].end) if route else 0)
+        split, expected = Counter(delays.split(job)), split_tick_by_tick(plan, job)
+        assert all(time > 0 for time in split.values())
+        split[Cause.STOP] += split.pop(Cause.CLOSED, 0)
+        del expected[Cause.RELEASE]
+        assert split == expected
+        assert split.total() == (_milli(route[-1].end) - _milli(shop.jobs[job].release) if route else 0)
         for link in delays.chain(job):
             start = [list(row) for row in plan.start]
             task = tasks_of(shop)[link.slot.task]
@@ -99,7 +105,7 @@ def test_with_routings_the_parts_add_up_and_each_link_is_binding(seed):
     plan = solve(shop, weight=0.5, iterations=1).plan
     delays, assigned, step = Delays(plan), Timetable.of(plan).assignments(), _time_step(shop)
     for job, end in enumerate(plan.job_ends):
-        assert sum(delays.split(job).values()) == max(0, _milli(end))
+        assert sum(delays.split(job).values()) == max(0, _milli(end) - delays.begin(job))
         assert all(time > 0 for time in delays.split(job).values())
         for slot, cause, ready, _ in delays.chain(job):
             sooner = ready if cause == Cause.SLACK else slot.start - step
@@ -112,3 +118,12 @@ def test_late_even_alone_is_never_claimed_of_a_routing_that_can_be_on_time(seed)
     shop = random_routed_shop(seed, (1, 3), has_deadlines=False)
     [(soonest, _)] = front(replace(shop, jobs=[replace(shop.jobs[0], due=None)]))
     assert not is_late_even_alone(replace(shop, jobs=[replace(shop.jobs[0], due=float(soonest))]), 0)
+
+
+def test_a_night_and_a_holiday_are_closed_time_and_a_breakdown_is_a_stop():
+    holiday, breakdown = (1440, 2880), (2880, 2910)
+    machines = [Machine("Saw", stops=[holiday, breakdown]), Machine("Drill", stops=[holiday])]
+    shifts, clock = [Shift(DAYS[:5], time(6), time(14))], Clock(datetime(2027, 1, 4, 6))
+    shop = Shop(machines, [Job("A", (60, None), release=450)], clock=clock, shifts=shifts)
+    split = Delays(Plan.from_starts(shop, [(2910, None)])).split(0)
+    assert split == {Cause.PROCESSING: 60_000, Cause.CLOSED: (2880 - 450) * 1000, Cause.STOP: 30_000}

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from ossp_engine import Clock, Job, Machine, Plan, Project, Run, Shop, read
+from ossp_engine import Actual, Clock, Job, Machine, Plan, Project, Run, Shop, read
 from ossp_gui.comparing.comparison import Comparison
 from ossp_gui.gantt.choice import Choice
 from tests.gui.lists import click_title, keep_only
@@ -102,7 +102,7 @@ def test_other_clocks_are_compared_by_date():
     minutes = Shop([Machine("M")], [Job("A", (120,), due=60)], clock=Clock(datetime(2027, 1, 4, 6)))
     hours = Shop([Machine("M")], [Job("A", (2,), due=0.5)], clock=Clock(datetime(2027, 1, 4, 7), "hour"))
     finish, tardiness, *_ = Comparison(Plan.from_starts(minutes, [(0,)]), Plan.from_starts(hours, [(0,)])).figures()
-    assert (finish.change_text, tardiness.change_text) == ("+60 min", "+30 min")
+    assert (finish.change_text, tardiness.change_text) == ("+1 h", "+30 min")
 
 
 def test_the_ends_of_jobs_sort_by_value_and_filter(dialog):
@@ -110,3 +110,10 @@ def test_the_ends_of_jobs_sort_by_value_and_filter(dialog):
     assert [line[1] for line in cells(dialog.jobs)] == ["4", "11", "13 (late)", "not in this run"]
     keep_only(dialog.jobs, 0, "C", "B")
     assert [line[0] for line in cells(dialog.jobs)] == ["B", "C"]
+
+
+def test_recorded_progress_is_not_called_a_change_of_the_job():
+    shop = Shop([Machine("M")], [Job("A", (2,)), Job("B", (2,))], now=2)
+    later = replace(shop, jobs=[Job("A", (2,), actual=(Actual(start=0, end=2),)), Job("B", (3,))])
+    plans = Plan.from_starts(shop, [(2,), (4,)]), Plan.from_starts(later, [(0,), (2,)])
+    assert Comparison(*plans).shop_changes().endswith(": 1 job changed, other progress on 1 job.")

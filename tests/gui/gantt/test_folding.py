@@ -123,7 +123,7 @@ def test_nothing_is_folded_without_shifts_or_while_one_machine_never_closes(plan
     [
         (False, (700, 800), [[480, 700], [800, DAY]]),
         (True, (400, 600), [[600, DAY]]),
-        (False, (400, DAY + 60), []),
+        (False, (400, DAY + 60), [[480, DAY]]),
         (True, (400, DAY + 60), [[480, DAY]]),
     ],
 )

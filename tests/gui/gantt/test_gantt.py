@@ -72,7 +72,7 @@ def test_a_paused_operation_is_drawn_in_pieces(show, gantt, dated_plan):
     assert is_filled == [True, False, True]
     tip = tip_at(gantt, at(gantt, 900, 0))
     assert "Start: Mon 2027-01-04 13:00 (pinned)\nEnd: Tue 2027-01-05 09:00" in tip
-    assert "Paused for stops: 960 min" in tip
+    assert "Paused for closed time: 16 h" in tip
 
 
 def test_tooltips_explain_bars_and_stops_and_keep_names_as_typed(show, gantt, plan):
@@ -298,3 +298,13 @@ def test_overtime_is_working_time(show, panel, gantt, dated_plan, by_job):
     QTest.mouseClick(panel.plan.by_job if by_job else panel.plan.by_machine, LEFT)
     paper = ChartColours.on_screen().paper
     assert [colour_at(gantt, at(gantt, moment, 1)) == paper for moment in (650, 950)] == [True, False]
+
+
+def test_a_plan_that_is_mostly_past_opens_on_what_is_to_come(show, gantt, history_plan):
+    shop = Shop([Machine("M")], [Job("A", (300,))], clock=history_plan.shop.clock, now=3000)
+    done = Job("B", (60,), actual=(Actual(start=0, end=60),))
+    show(Plan.from_starts(replace(shop, jobs=[*shop.jobs, done]), [(3000,), (0,)]))
+    assert 2800 < gantt.view.begin < 3000 < 3300 <= gantt.view.end
+    gantt.fit()
+    gantt.show_rows(gantt.rows)
+    assert gantt.view.begin == 0

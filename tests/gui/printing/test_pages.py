@@ -50,13 +50,13 @@ def test_dispatch_lists(texts, weekend_plan):
     assert oven.index("Office fitting") < oven.index("<b>x")
     assert "13:00 Fri 2027-01-08 07:00 Mon 2027-01-11 120 min Пила here by 06:45 Job finished" in oven
     assert "Pinned start. Pauses Fri 2027-01-08 14:00 to Mon 06:00." in oven
-    assert "Machine stopped Fri 2027-01-08 14:00 to Mon 06:00" in saw
+    assert "Machine closed Fri 2027-01-08 14:00 to Mon 06:00" in saw
 
 
 def test_route_cards_hold_whole_routes_of_the_jobs_in_the_span(texts, weekend_plan):
     (page,) = texts(route_pages, weekend_plan, (400, 500))
     assert "Office fitting" not in page
-    assert "Due: Fri 2027-01-08 16:00 (late by 3,780 min)" in page
+    assert "Due: Fri 2027-01-08 16:00 (late by 2 d 15 h)" in page
     assert "To Oven transfer 15 min, there by 06:45" in page
 
 
@@ -185,5 +185,5 @@ def test_gantt_pages_name_work_centres_marks_and_families(texts, routed_plan):
 
 def test_history_is_printed_as_it_happened(texts, history_plan):
     mill, _ = texts(dispatch_pages, history_plan, (-20, 25))
-    assert re.search("A #1 05:40 .* 06:08 .* Actual times. Done. .* Under way", mill)
+    assert re.search("A 05:40 .* 06:08 .* Actual times. Done. .* Under way", mill)
     assert "From Mon 2027-01-04 05:40" in texts(gantt_pages, history_plan, (-20, 25))[0]

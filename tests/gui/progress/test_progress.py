@@ -296,7 +296,8 @@ def test_a_machine_without_shifts_needs_no_overtime(planner):
     assert not planner.window.document.undo_stack.canUndo()
 
 
-def test_one_click_compares_with_and_without_overtime(planner, qtbot):
+@pytest.mark.parametrize("keeps", [True, False])
+def test_one_click_compares_with_and_without_overtime(planner, qtbot, keeps):
     shop = replace(week().shop, machines=[Machine("Saw")], jobs=[Job(name, [300], due=600) for name in "AB"])
     load(planner, Plan.from_starts(shop, [[0], [1440]]))
     planner.window.solving.options.time_box.setValue(0.3)
@@ -305,8 +306,11 @@ def test_one_click_compares_with_and_without_overtime(planner, qtbot):
     compared = planner.window.findChild(CompareDialog)
     runs = [planner.window.document.runs[box.currentIndex()] for box in compared.boxes]
     assert [(run.name, run.plan.makespan) for run in runs] == [("Without overtime", 1740), ("With overtime", 600)]
-    compared.reject()
-    assert "Overtime" in [entry.text for entry in planner.window.results.plan.legend.entries]
+    assert "uses 120 min of the 120 min" in compared.question.text()
+    QTest.mouseClick(compared.yes if keeps else compared.no, Qt.MouseButton.LeftButton)
+    document = planner.window.document
+    assert ("Overtime" in [entry.text for entry in planner.window.results.plan.legend.entries]) == keeps
+    assert (document.shop != shop, document.run.shop) == (keeps, document.shop)
 
 
 def test_work_marked_done_without_a_plan_overlaps_nothing_and_keeps_its_end_when_corrected(planner):

@@ -166,8 +166,10 @@ def test_within_the_tolerance_the_order_stays_and_the_free_replan_is_offered(flo
     floor.issue()
     floor.replan(lambda form: break_lathe(form, "3"))
     assert (floor.lathe, floor.numbers) == ([2, 12, 22], [1, None])
-    assert floor.bar.summary.text().startswith("Replanned against issue 1: no operation changed machine or turn.")
-    assert "That costs 2% against a free replan" in floor.bar.summary.text()
+    assert floor.bar.summary.text().startswith(
+        "Replanned against issue 1: the existing work keeps its machines and its order; 3 operations start at"
+    )
+    assert "this plan scores 2% worse" in floor.bar.summary.text()
     assert "Now late: C (by 2; on time in the free replan)." in floor.bar.late.text()
     for _ in range(2):
         planner.click(floor.bar.switch)

@@ -72,3 +72,14 @@ def test_picking_a_method_prepares_it(planner, monkeypatch):
     options.method_box.setFocus()
     planner.press("Down")
     planner.qtbot.waitUntil(lambda: prepared == [("exact", planner.shop), ("auto", None)])
+
+
+def test_a_job_due_on_arrival_is_wanted_as_soon_as_possible_and_counted_from_then(planner, why):
+    shop = Shop([Machine("M")], [Job("Rush", (90,), release=600, due=600)], clock=planner.window.document.shop.clock)
+    run = Run(solver="auto", weight=0.5, plans=(Plan.from_starts(shop, [[600]]),))
+    planner.window.document.load(Project(shop, [run]), "Test")
+    planner.window.selection.select(None, None)
+    planner.press("F7")
+    assert why.job.headline.text() == "Rush is wanted as soon as possible"
+    assert "From its release at Mon 2027-01-04 16:00" in why.job.details.text()
+    assert [part.figure for part in why.job.bar.parts] == ["1 h 30 min"]
