@@ -29,7 +29,7 @@ CAUSES = {
     Cause.BUSY: "Waiting for a busy machine",
     Cause.CHANGEOVER: "Waiting for a changeover",
     Cause.STOP: "Waiting out a stop",
-    Cause.CLOSED: "Closed: off shift or holiday",
+    Cause.CLOSED: "Closed (off shift)",
     Cause.RELEASE: "Before its release",
     Cause.NOW: "Not started by now",
     Cause.PIN: "Waiting for its pin",
@@ -186,7 +186,7 @@ class JobDelays(QWidget):
         self.headline.say(headline, theme.error_colour() if is_late else None)
         self.details.setText(details)
         self.bar.show_parts(
-            [Part(CAUSES[key], time, stretch(time, shop), CAUSE_COLOURS[key]) for key, time in split.items()]
+            [Part(CAUSES[key], time, span(time, shop), CAUSE_COLOURS[key]) for key, time in split.items()]
         )
         self._caption.say(
             "What holds it up, from its last operation back" * bool(self.chain), ChartColours.on_screen().muted

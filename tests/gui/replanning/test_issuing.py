@@ -324,7 +324,7 @@ def test_escape_keeps_the_plan_on_view(floor, planner, monkeypatch):
     planner.press("Esc")
     planner.wait_for_run()
     assert (floor.document.run.plan, floor.lathe) == (on_view, [2, 12, 22])
-    assert "That costs 2%" in floor.bar.summary.text()
+    assert "this plan scores 2% worse" in floor.bar.summary.text()
 
 
 @pytest.mark.parametrize(("which", "end", "tardiness"), [("harmless", 35, 0), ("soonest", 5, 5)])

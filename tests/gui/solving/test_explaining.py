@@ -82,4 +82,4 @@ def test_a_job_due_on_arrival_is_wanted_as_soon_as_possible_and_counted_from_the
     planner.press("F7")
     assert why.job.headline.text() == "Rush is wanted as soon as possible"
     assert "From its release at Mon 2027-01-04 16:00" in why.job.details.text()
-    assert [part.figure for part in why.job.bar.parts] == ["1 h 30 min"]
+    assert [part.figure for part in why.job.bar.parts] == ["90 min"]
