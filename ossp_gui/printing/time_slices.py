@@ -87,13 +87,9 @@ class TimeSlicer:
             if (fold := self._folding.fold_at(until)) and fold[0] > at:
                 until = fold[0]
             here = float(self._position(at))
-            if self.next_work(until) == inf:  # the last page keeps the scale of the one before
-                closing = float(self._closings[self._closings > here].min(initial=-inf))
-                until = (
-                    max(until, float(self._folding.folds[self._closings == closing][0, 0]))
-                    if 0 < closing - here <= _OVERRUN * length
-                    else until
-                )
+            closings = self._folding.folds[(self._closings > here) & (self._closings <= here + length), 0]
+            if len(closings) and self.next_work(until) == inf:  # the last day keeps the scale of the page before
+                until = max(until, float(closings[-1]))
             yield at, until
             length = float(self._position(until)) - here
             at = self.next_work(until)

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 from PySide6.QtGui import QPageSize, QPdfWriter
 
 from ossp_engine import Clock, Job, Machine, Plan, Run, Shift, Shop
+from ossp_engine.model.clock import DAYS
 from ossp_engine.model.run import Issue
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.printing.changes import change_pages
@@ -187,3 +188,12 @@ def test_history_is_printed_as_it_happened(texts, history_plan):
     mill, _ = texts(dispatch_pages, history_plan, (-20, 25))
     assert re.search("A 05:40 .* 06:08 .* Actual times. Done. .* Under way", mill)
     assert "From Mon 2027-01-04 05:40" in texts(gantt_pages, history_plan, (-20, 25))[0]
+
+
+def test_two_working_days_take_a_page_each_at_one_scale(texts):
+    shifts, clock = [Shift(DAYS[:5], time(6), time(22))], Clock(datetime(2027, 1, 4, 6))
+    starts = [*range(0, 960, 60), *range(1440, 2220, 60)]
+    shop = Shop([Machine("M")], [Job(f"WO-{4100 + at}", (60,)) for at in starts], clock=clock, shifts=shifts)
+    monday, tuesday = texts(gantt_pages, Plan.from_starts(shop, [(at,) for at in starts]))
+    assert "From Mon 2027-01-04 06:00 to Mon 2027-01-04 22:00" in monday
+    assert "From Tue 2027-01-05 06:00 to Tue 2027-01-05 22:00" in tuesday
