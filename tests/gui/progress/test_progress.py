@@ -374,3 +374,14 @@ def test_marks_and_pastes_follow_the_sorted_and_filtered_rows(planner):
 
     load(planner, week())
     in_dialog(planner, "Ctrl+G", fill)
+
+
+def test_an_end_after_now_is_marked_as_expected_and_can_be_typed_over(planner):
+    load(planner, week())
+
+    def look(sheet):
+        assert [end.endswith("(expected)") for end in column(sheet, END)] == [False, True, True]
+        click_cell(sheet, 1, END)
+        type_text("8:30 (expected)\n")
+
+    assert progress(planner, 100, look)["B1"] == (60, 150, 0)
