@@ -10,14 +10,14 @@ from collections.abc import Callable
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
+from ossp_engine.files.disk import STATE_VARIABLE
 from ossp_gui.main_window import MainWindow
-from ossp_gui.system.preferences import FOLDER_VARIABLE
 
 
 def run_in_window(description: str | None, measure_all: Callable[[MainWindow], None]) -> None:
     argparse.ArgumentParser(description=description).parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        os.environ[FOLDER_VARIABLE] = folder
+        os.environ[STATE_VARIABLE] = folder
         app = QApplication([])
         app.setStyle("Fusion")
         window = MainWindow()

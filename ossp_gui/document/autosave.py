@@ -15,8 +15,9 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from ossp_engine import InputError, Project, read, write
 from ossp_engine.files.acceptance import InvalidShopError
+from ossp_engine.files.disk import state_folder
 from ossp_gui.document.document import Document
-from ossp_gui.system.preferences import read_object, state_folder, write_object
+from ossp_gui.system.preferences import read_object, write_object
 
 DAYS_KEPT = 14
 _PAUSE_MILLISECONDS = 1_500

@@ -30,6 +30,7 @@ from PySide6.QtWidgets import (
 )
 
 from ossp_engine import __version__
+from ossp_engine.files.disk import real_path
 from ossp_gui.manual.pages import ManualPage, anchor, read_pages, search
 from ossp_gui.widgets import theme
 from ossp_gui.widgets.commands import Commands
@@ -201,7 +202,7 @@ class ManualBrowser(QDialog):
             self._open(page, link.fragment())
             return
         folder = self._pages[0].path.parent
-        address = str((folder / link.path()).resolve()) if link.isRelative() else link.toString()
+        address = str(real_path(folder / link.path())) if link.isRelative() else link.toString()
         QApplication.clipboard().setText(address)
         self.status.say(f"This is outside the manual. Its address has been copied: {address}")
 

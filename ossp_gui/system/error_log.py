@@ -13,7 +13,7 @@ from pathlib import Path
 from threading import RLock
 
 from ossp_engine import __version__
-from ossp_gui.system.preferences import state_folder
+from ossp_engine.files.disk import state_folder
 
 MOST_BYTES = 400_000
 
@@ -55,7 +55,9 @@ def watch_for_crashes() -> bool:
         if has_crashed:
             _add(report, datetime.fromtimestamp(path.stat().st_mtime))
         path.parent.mkdir(parents=True, exist_ok=True)
-        faulthandler.enable(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND | os.O_TRUNC, 0o600))
+        file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND | os.O_TRUNC, 0o600)
+        # After a handled exception the other threads run on, and reading their stacks could itself crash.
+        faulthandler.enable(file, all_threads=sys.platform != "win32")
     return has_crashed
 
 

@@ -1,23 +1,15 @@
 """What the window remembers between starts. None of it is worth an error: what cannot be read is ignored."""
 
 import json
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from platformdirs import user_state_path
-
 from ossp_engine import InputError
 from ossp_engine.files import disk
-
-FOLDER_VARIABLE = "OSSP_STATE_DIR"
+from ossp_engine.files.disk import state_folder
 
 _Value = TypeVar("_Value")
-
-
-def state_folder() -> Path:
-    return Path(os.environ.get(FOLDER_VARIABLE) or user_state_path("ossp-planner", appauthor=False))
 
 
 def recall(key: str, default: _Value) -> _Value:
