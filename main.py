@@ -10,23 +10,31 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent
+ROOT = Path(__file__).absolute().parent
+with suppress(OSError):  # Some virtual drives on Windows cannot resolve a path.
+    ROOT = Path(__file__).resolve().parent
 PYPROJECT = ROOT / "pyproject.toml"
 VENV = ROOT / ".venv"
 # Lists what pip was asked for until it succeeds: a half-written package can look installed.
 UNFINISHED = "unfinished-install.txt"
+# What OR-Tools, numba and Qt all have wheels for. The oldest Python is in pyproject.toml.
+NEWEST_PYTHON = "3.14"
+PLATFORMS = r"win-amd64|linux-(x86_64|aarch64)|macosx-.*"
 LAUNCHER_HELP = """
 from a checkout also:
   python main.py [FILE]              open the window
   python main.py test [PYTEST ARGS]  run the tests
   python main.py build               build the portable folder, which needs no Python"""
 
+_EXE = ".exe" if os.name == "nt" else ""
 _COMPARISONS = {
     ">=": operator.ge,
     "<=": operator.le,
@@ -38,8 +46,9 @@ _COMPARISONS = {
 
 
 def main(arguments: "list[str]") -> int:  # A syntax error here means Python 2: run python3 main.py
-    require_python()
-    python = prepare(*(word for word in arguments[:1] if word in ("test", "build")))  # each has an extra of its name
+    python = suitable_python()
+    if python == sys.executable:
+        python = prepare(*(word for word in arguments[:1] if word in ("test", "build")))  # each names an extra
     if python != sys.executable:
         return hand_over([python, str(ROOT / "main.py"), *arguments])
     if str(ROOT) not in sys.path:
@@ -61,12 +70,69 @@ def main(arguments: "list[str]") -> int:  # A syntax error here means Python 2: 
             print(LAUNCHER_HELP)
 
 
-def require_python() -> None:
+def suitable_python() -> str:
+    """This Python if it will do, else the one in .venv, else another that is installed."""
+    if is_suitable():
+        return sys.executable
+    if _unmet_in_venv([]) is not None:
+        return _venv_python()
+    for python in _installed_pythons():
+        if _ask(python, "main.is_suitable() or sys.exit(1)") is not None:
+            _say(f"{_this_python()}, which OSSP Planner cannot use. Using {python}.")
+            return python
+    raise SystemExit(f"{_what_works()}\n{_this_python()}, and no suitable one was found. Install one and start again.")
+
+
+def is_suitable() -> bool:
+    """Whether the running Python can get the packages as wheels, or has them already."""
+    running = _release("{}.{}".format(*sys.version_info))
+    if running < _release(_oldest_python()):
+        return False
+    is_standard = sys.implementation.name == "cpython" and not sysconfig.get_config_var("Py_GIL_DISABLED")
+    is_on_platform = sys.maxsize > 2**32 and re.fullmatch(PLATFORMS, sysconfig.get_platform())
+    return bool(is_standard and is_on_platform and running <= _release(NEWEST_PYTHON)) or not unmet(_requirements())
+
+
+def _oldest_python() -> str:
     # Not tomllib, which the Pythons that are too old do not have.
-    oldest = re.findall(r'requires-python = ">=([\d.]+)', PYPROJECT.read_text(encoding="utf-8"))[0]
-    running = ".".join(map(str, sys.version_info[:3]))
-    if _release(running) < _release(oldest):
-        raise SystemExit(f"OSSP Planner needs Python {oldest} or newer, and {sys.executable} is Python {running}.")
+    return re.findall(r'requires-python = ">=([\d.]+)', PYPROJECT.read_text(encoding="utf-8"))[0]
+
+
+def _what_works() -> str:
+    return (
+        f"OSSP Planner needs Python {_oldest_python()} to {NEWEST_PYTHON}: the standard 64-bit build, for x86-64 "
+        "(Intel or AMD), or on Linux\nand macOS also for ARM. On Windows for ARM, install the x86-64 Python."
+    )
+
+
+def _this_python() -> str:
+    bits = 64 if sys.maxsize > 2**32 else 32
+    kind = "free-threaded" if sysconfig.get_config_var("Py_GIL_DISABLED") else sys.implementation.name
+    version = "{}.{}.{}".format(*sys.version_info)
+    return f"{sys.executable} is Python {version} ({kind}, {bits}-bit, {sysconfig.get_platform()})"
+
+
+def _installed_pythons() -> "list[str]":
+    """Those that Windows' py launcher knows, then those on the path."""
+    found = []
+    with suppress(OSError, subprocess.SubprocessError):
+        listing = subprocess.check_output(["py", "-0p"], stdin=subprocess.DEVNULL, stderr=subprocess.STDOUT, timeout=30)
+        found = re.findall(r"(?m)^\s*-\S+[ *]+(.+?)[ *\r]*$", listing.decode(errors="replace"))
+    minors = range(_release(NEWEST_PYTHON)[1], _release(_oldest_python())[1] - 1, -1)
+    for name in [*(f"python3.{minor}" for minor in minors), "python3", "python"]:
+        found += [shutil.which(str(Path(folder, name + _EXE))) for folder in os.get_exec_path() if folder]
+    return [python for python in dict.fromkeys(found) if python]
+
+
+def _ask(python: str, question: str, *arguments: str) -> "str | None":
+    """What another Python prints for `question`, which can use this module. None if it fails."""
+    script = f"import sys; sys.path.insert(0, sys.argv[1]); import main; {question}"
+    command = [python, "-P", "-c", script, str(ROOT), *arguments]
+    try:
+        answer = subprocess.check_output(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    return answer.decode(errors="replace")
 
 
 def opens_window(arguments: "list[str]") -> bool:
@@ -111,10 +177,7 @@ def hand_over(command: "list[str]") -> int:
 
 def prepare(*extras: str) -> str:
     """A Python that has the project's dependencies and those of `extras`: this one, else the one in .venv."""
-    import tomllib
-
-    project = tomllib.loads(PYPROJECT.read_text(encoding="utf-8"))["project"]
-    wanted = project["dependencies"] + [line for extra in extras for line in project["optional-dependencies"][extra]]
+    wanted = _requirements(*extras)
     if not unmet(wanted):
         return sys.executable
     if _unmet_in_venv(wanted) != []:
@@ -128,6 +191,13 @@ def prepare(*extras: str) -> str:
                 f"Copy {ROOT} to a folder that you can write to, on a disk with 1 GB free, and start it there."
             ) from None
     return _venv_python()
+
+
+def _requirements(*extras: str) -> "list[str]":
+    import tomllib
+
+    project = tomllib.loads(PYPROJECT.read_text(encoding="utf-8"))["project"]
+    return project["dependencies"] + [line for extra in extras for line in project["optional-dependencies"][extra]]
 
 
 def unmet(requirements: "list[str]") -> "list[str]":
@@ -173,18 +243,13 @@ def _venv_python() -> str:
 
 
 def _unmet_in_venv(requirements: "list[str]") -> "list[str] | None":
-    """None if .venv holds no Python that runs, or one that would install somewhere else."""
+    """None if .venv holds no Python that runs, an unsuitable one, or one that would install somewhere else."""
     question = (
-        "import sys; sys.path.insert(0, sys.argv[1]); import main; main.require_python();"
-        "main.VENV.samefile(sys.prefix) or sys.exit(1); print(*main.unmet(sys.argv[2:]), sep='\\n')"
+        "main.is_suitable() and main.VENV.samefile(sys.prefix) or sys.exit(1);"
+        "print(*main.unmet(sys.argv[2:]), sep='\\n')"
     )
-    try:
-        answer = subprocess.check_output(
-            [_venv_python(), "-P", "-c", question, str(ROOT), *requirements], stderr=subprocess.DEVNULL
-        )
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    return [line for line in answer.decode(errors="replace").splitlines() if line in requirements]
+    answer = _ask(_venv_python(), question, *requirements)
+    return None if answer is None else [line for line in answer.splitlines() if line in requirements]
 
 
 @contextmanager
@@ -223,7 +288,8 @@ def _install(requirements: "list[str]") -> None:
         return
     _say(f"OSSP Planner needs packages that this Python lacks: {', '.join(missing)}.")
     _say(f"Installing them into {VENV}. This needs the network once, and can take a few minutes.")
-    install = [*_pip(), "install", "--no-user", "--disable-pip-version-check", "--retries", "2", *requirements]
+    options = ["--no-user", "--disable-pip-version-check", "--retries", "2", "--only-binary", ":all:"]
+    install = [*_pip(), "install", *options, *requirements]
     record = VENV / UNFINISHED
     if record.exists():  # pip signs a package once all its files are written. Make it forget those unsigned.
         for folder in list(VENV.glob("**/site-packages/*.dist-info")):
@@ -231,23 +297,44 @@ def _install(requirements: "list[str]") -> None:
                 shutil.rmtree(folder, ignore_errors=True)
     with record.open("a", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in missing)
-    if _run_on_stderr(install) != 0:
-        raise SystemExit(
-            "The packages could not be installed; pip's reason is above. Check the network, any proxy and the free\n"
-            "disk space, then start again. For a PC with no network, see docs/install.md."
-        )
+    complaints = []
+    with subprocess.Popen(install, stdin=subprocess.DEVNULL, stdout=sys.stderr, stderr=subprocess.PIPE) as pip:
+        for line in pip.stderr or ():
+            complaints.append(line.decode(errors="replace").rstrip())
+            _say(complaints[-1])
+    if pip.returncode != 0:
+        raise SystemExit(_install_failure("\n".join(complaints)))
     record.unlink()
     if _unmet_in_venv(requirements) != []:
         raise SystemExit(f"The installed packages are not found. Unset PYTHONPATH, delete {VENV} and start again.")
 
 
+def _install_failure(complaints: str) -> str:
+    """pip says that it found no distribution when the network is down, too, but then it has retried first."""
+    missing = re.search(r"No matching distribution found for (\S+)", complaints)
+    if missing and not re.search(r"Retrying|Could not fetch URL", complaints):
+        return (
+            f"pip's package source offers no wheel of {missing.group(1)} for the Python in {VENV}.\n{_what_works()}\n"
+            "With such a Python, the system may be too old, or pip may be set to a source that lacks the package."
+        )
+    return (
+        "The packages could not be installed; pip's reason is above. Check the network, any proxy and the free\n"
+        "disk space, then start again. For a PC with no network, see docs/install.md."
+    )
+
+
 def _create_venv() -> None:
-    """Packages stay where they are, so that a checkout copied from another PC needs no download."""
+    """Packages that suit this Python stay, so that a checkout copied from another PC needs no download."""
     if not find_spec("venv"):
         _install_venv_package()
     import venv
 
     shutil.rmtree(Path(_venv_python()).parent, ignore_errors=True)
+    for packages in list(VENV.glob("**/site-packages")):
+        # A compiled module's name tells the Python and the processor that it is for.
+        names = [file.name for file in packages.rglob("*.cp*-*") if file.suffix in (".pyd", ".so")]
+        if names and not any(name.endswith(EXTENSION_SUFFIXES[0]) for name in names):
+            shutil.rmtree(packages)
     venv.create(VENV, symlinks=os.name != "nt")
 
 

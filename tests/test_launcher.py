@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import tomllib
+import venv
 import zipfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -29,12 +30,19 @@ def main(argv):
     print(open(argv[1]).read(), sys.prefix, sep="\\n")
     return 5
 """
+UNSUITABLE = {
+    "3.8.0": "sys.version_info = (3, 8, 0)",
+    "3.99.0": "sys.version_info = (3, 99, 0)",
+    "32-bit": "sys.maxsize = 2**31 - 1",
+    "win-arm64": "sysconfig.get_platform = lambda: 'win-arm64'",
+    "free-threaded": "sysconfig.get_config_vars()['Py_GIL_DISABLED'] = 1",
+}
 needs_ensurepip = pytest.mark.skipif(not find_spec("ensurepip"), reason="pip would have to be downloaded")
 
 
 class Checkout:
     def __init__(self, folder):
-        self.folder = folder
+        self.folder, self.python, self.variables = folder, [sys.executable], {"PYTHONPATH": ""}
         self.root = folder / "my planner"
         (self.root / "ossp_engine").mkdir(parents=True)
         (self.root / "ossp_engine" / "__init__.py").touch()
@@ -55,9 +63,15 @@ class Checkout:
             wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
             wheel.writestr(f"{info}/RECORD", "")
 
+    def pose_as(self, change, *others):
+        """Later starts use a Python that `change` makes look like another, with only `others` on the path."""
+        run = "sys.argv.pop(0); runpy.run_path(sys.argv[0], run_name='__main__')"
+        self.python = [sys.executable, "-c", f"import runpy, sys, sysconfig; {change}; {run}"]
+        self.variables["PATH"] = os.pathsep.join(map(str, [self.folder, *others]))
+
     def start(self, *arguments):
-        offline = {**os.environ, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": self.folder.as_uri(), "PYTHONPATH": ""}
-        command = [sys.executable, self.root / "main.py", *arguments]
+        offline = {**os.environ, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": self.folder.as_uri(), **self.variables}
+        command = [*self.python, self.root / "main.py", *arguments]
         pipe = subprocess.PIPE
         return subprocess.Popen(command, cwd=self.folder, env=offline, stdout=pipe, stderr=pipe, text=True)
 
@@ -91,7 +105,9 @@ def test_the_life_of_an_environment(checkout):
     assert checkout.solves() == ""
 
     checkout.require("shop-a>=1", "shop-b>=2")
-    assert "Check the network" in checkout.refuses()
+    refusal = checkout.refuses()
+    assert "offers no wheel of shop-b>=2" in refusal
+    assert "Check the network" not in refusal
     checkout.require("shop-a>=1")
     assert checkout.solves() == "", "a failed addition must not spoil what worked"
 
@@ -115,7 +131,56 @@ def test_a_python_that_has_the_packages_is_used(checkout):
 
 def test_an_old_python_is_told_so(checkout):
     checkout.require(python="3.99")
-    assert "needs Python 3.99 or newer" in checkout.refuses()
+    assert "needs Python 3.99 to " in checkout.refuses()
+
+
+@pytest.mark.parametrize("kind", UNSUITABLE)
+def test_a_python_with_no_wheels_is_told_what_works(checkout, kind):
+    checkout.require("shop-a")
+    checkout.pose_as(UNSUITABLE[kind])
+    refusal = checkout.refuses()
+    assert f"needs Python 3.11 to {launcher.NEWEST_PYTHON}: the standard 64-bit build, for x86-64" in refusal
+    assert kind in refusal.splitlines()[-1]
+    assert "network" not in refusal
+    assert not (checkout.root / ".venv").exists()
+
+
+def test_a_newer_python_that_has_the_packages_is_used(checkout):
+    (checkout.root / "shop_a.py").touch()
+    checkout.require("pytest>=1")
+    checkout.pose_as(UNSUITABLE["3.99.0"])
+    assert checkout.start("solve", "my shop.json").communicate() == (f"the shop\n{sys.prefix}\n", "")
+
+
+@needs_ensurepip
+def test_a_suitable_python_is_found_and_replaces_the_environment_of_an_unsuitable_one(checkout):
+    environment = checkout.root / ".venv"
+    venv.create(environment)
+    (packages,) = environment.glob("**/site-packages")
+    (packages / "arm.pth").write_text(f"import sysconfig; {UNSUITABLE['win-arm64']}")
+    (packages / "fast.cp311-win_arm64.pyd").touch()
+    checkout.publish("shop_a", "1.0")
+    checkout.require("shop-a")
+    checkout.pose_as(UNSUITABLE["3.99.0"], Path(sys.executable).parent)
+    assert f"cannot use. Using {Path(sys.executable).parent}" in checkout.solves()
+    assert not list(packages.glob("fast.*"))
+    checkout.pose_as(UNSUITABLE["3.99.0"])
+    assert checkout.solves() == "", "from now on the one in .venv will do"
+
+
+def test_pythons_that_only_the_py_launcher_knows_are_found(monkeypatch):
+    listing = " -V:3.15 *        C:\\Program Files\\Python315\\python.exe\r\n -3.12-64   C:\\Py\\python.exe *\r\n"
+    monkeypatch.setattr(subprocess, "check_output", lambda *_, **__: listing.encode())
+    monkeypatch.setenv("PATH", "")
+    assert launcher._installed_pythons() == [r"C:\Program Files\Python315\python.exe", r"C:\Py\python.exe"]
+
+
+def test_a_network_that_is_down_is_not_taken_for_a_missing_wheel():
+    complaints = (
+        "WARNING: Retrying (Retry(total=0)) after connection broken by 'NewConnectionError': /simple/numba/\n"
+        "ERROR: No matching distribution found for numba>=0.62"
+    )
+    assert "Check the network" in launcher._install_failure(complaints)
 
 
 def test_a_folder_that_cannot_be_written_is_named(checkout):
