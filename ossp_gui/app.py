@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ossp_gui.system import error_log
-from ossp_gui.system.display import require_display
+from ossp_gui.system.display import exit_without_qt, require_display
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,8 +20,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     # Qt is imported only now: where its libraries are missing, the import itself fails.
-    from PySide6.QtCore import QTimer
-    from PySide6.QtWidgets import QApplication
+    try:
+        from PySide6.QtCore import QTimer
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        exit_without_qt(error)
 
     from ossp_gui.recovering.errors import tell_of_failed_start
     from ossp_gui.widgets.icons import app_icon

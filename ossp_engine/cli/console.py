@@ -20,10 +20,11 @@ _NO_CONTROLS = {code: " " for code in (*range(32), *range(127, 160)) if chr(code
 
 
 def prepare() -> None:
-    """Escape the characters that a console cannot show."""
+    """A file or a pipe gets UTF-8, unless PYTHONIOENCODING says otherwise. What a console cannot show is escaped."""
+    is_chosen = os.environ.get("PYTHONIOENCODING") and not sys.flags.ignore_environment
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=None if is_chosen or stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def show(text: str) -> None:

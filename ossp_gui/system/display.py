@@ -6,11 +6,13 @@ import socket
 import sys
 import threading
 from pathlib import Path
+from typing import NoReturn
 
 from ossp_gui.system.linux_libraries import require_libraries
 from ossp_gui.system.probes import probe
 
 _ANSWER_SECONDS = 10
+_ERROR_ICON = 0x10
 _WITHOUT_A_SCREEN = (
     "To plan without a screen, use the solve command:\n\n"
     "    python main.py solve FILE    (in a checkout)\n"
@@ -22,6 +24,16 @@ def require_display() -> None:
     """Return if a window can open, else exit with the reason and the remedy. Call it before importing PySide6."""
     if sys.platform == "linux" and (problem := _display_problem()):
         raise SystemExit(f"The window cannot open: {problem}.\n{_WITHOUT_A_SCREEN}")
+
+
+def exit_without_qt(error: ImportError) -> NoReturn:
+    remedy = "Install OSSP Planner again."
+    if sys.platform == "win32":
+        remedy = "Qt needs Windows 10 version 1809 or later. If this PC has that, install OSSP Planner again."
+    message = f"The window cannot open, because Qt does not load: {error}\n\n{remedy}\n\n{_WITHOUT_A_SCREEN}"
+    if sys.platform == "win32" and sys.stderr is None:  # started without a console
+        ctypes.windll.user32.MessageBoxW(None, message, "OSSP Planner", _ERROR_ICON)
+    raise SystemExit(message if sys.stderr else 1)
 
 
 def _display_problem() -> str:

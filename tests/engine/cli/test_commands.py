@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -159,6 +160,14 @@ def check_in_a_process(**streams):
 
 def test_an_ascii_console_gets_escapes():
     assert rb"overlap on S\xe4ge \u92f8" in check_in_a_process(stdout=subprocess.PIPE).stdout
+
+
+def test_redirected_output_is_utf_8_whatever_the_code_page(monkeypatch):
+    write("broken.ossp", BROKEN)
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    with Path("out.txt").open("w", encoding="cp1252") as file, redirect_stdout(file):
+        main(["check", "broken.ossp"])
+    assert "overlap on Säge 鋸" in Path("out.txt").read_text(encoding="utf-8")
 
 
 def test_a_closed_pipe_changes_neither_status_nor_messages():
