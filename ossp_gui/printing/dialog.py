@@ -254,13 +254,15 @@ class PrintDialog(QDialog):
         printer, indices = choice
         if len(indices) > _MANY_PAGES and not ask(self, "Print", f"This will print {_pages(len(indices))}.", "Print"):
             return
-        with warning_of_failure(self, "The plan was not printed"):
-            if self._with_progress(
-                len(indices), partial(output.print_pages, self.printout, indices, printer, printer.abort)
-            ):
-                self._finish(f"Sent {_pages(len(indices))} to the printer")
+        with warning_of_failure(self, "Printing failed"):
+            sent = self._with_progress(len(indices), partial(output.print_pages, self.printout, indices, printer))
+            if sent == len(indices):
+                self._finish(f"Sent {_pages(sent)} to the printer")
+            else:
+                stopped = f"Printing stopped after {sent:,} of {_pages(len(indices))}."
+                tell(self, "Print", f"{stopped} What was sent still prints, unless you cancel it in the print queue.")
 
-    def _with_progress(self, count: int, work: Callable[[output.GoOn], bool]) -> bool:
+    def _with_progress(self, count: int, work: Callable[[output.GoOn], int]) -> int:
         progress = QProgressDialog(f"Making {_pages(count)}…", "Cancel", 0, count, self, autoReset=False)
         progress.setWindowTitle(self.windowTitle())
         progress.setWindowModality(Qt.WindowModality.ApplicationModal)

@@ -45,10 +45,11 @@ def save_pdf(printout: Printout, paper: QPageSize, path: Path, go_on: GoOn) -> b
     return True
 
 
-def print_pages(
-    printout: Printout, indices: Sequence[int], printer: QPagedPaintDevice, abort: Callable[[], object], go_on: GoOn
-) -> bool:
-    """Each page is turned and scaled to the printer's own paper, since not all can change it within a job."""
+def print_pages(printout: Printout, indices: Sequence[int], printer: QPagedPaintDevice, go_on: GoOn) -> int:
+    """How many pages were sent. Qt cannot take a page back: `QPrinter.abort` does nothing on Windows and Linux.
+
+    Each page is turned and scaled to the printer's own paper, since not all can change it within a job.
+    """
     painter = QPainter()
     if not painter.begin(printer):
         raise InputError("The printer did not take the job.")
@@ -67,9 +68,8 @@ def print_pages(
             painter.translate(-size.width() / 2, -size.height() / 2)
             printout.paint(painter, index)
             if not go_on(done + 1):
-                abort()
-                return False
-    return True
+                return done + 1
+    return len(indices)
 
 
 def printer_trouble() -> str:

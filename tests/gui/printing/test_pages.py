@@ -146,7 +146,7 @@ def test_tags_do_not_touch_or_leave_the_page():
 
 def test_a_printer_gets_the_chosen_pages_on_its_own_paper(tmp_path, weekend_plan):
     printer = QPdfWriter(str(tmp_path / "printer.pdf"))
-    assert print_pages(printout_of(unfolded_pages, weekend_plan), [1, 0], printer, pytest.fail, lambda done: True)
+    assert print_pages(printout_of(unfolded_pages, weekend_plan), [1, 0], printer, lambda done: True) == 2
     pages = PdfReader(tmp_path / "printer.pdf").pages
     assert [re.search(r"Page\s+(\d)", page.extract_text())[1] for page in pages] == ["2", "1"]
     assert all(page.mediabox.width < page.mediabox.height for page in pages)

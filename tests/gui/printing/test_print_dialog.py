@@ -3,9 +3,11 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QDate, QTimer
+from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog
 
 from ossp_engine import Project, Run
+from ossp_gui.printing import dialog as print_dialog
 from ossp_gui.printing import output
 from ossp_gui.system import probes
 
@@ -85,6 +87,23 @@ def test_cancelling_keeps_the_file(dialog, target):
     dialog.pdf_button.click()
     assert target.read_bytes() == b"old"
     assert dialog.isVisible()
+
+
+def test_a_cancelled_print_says_how_many_pages_come_out(dialog, planner, tmp_path, monkeypatch, qtbot):
+    printer = QPrinter()
+    printer.setOutputFileName(str(tmp_path / "tray.pdf"))
+
+    def choose_then_cancel(*_):
+        QTimer.singleShot(0, lambda: dialog.findChild(QProgressDialog).cancel())
+        return printer, [0, 1, 0]
+
+    monkeypatch.setattr(output, "printer_trouble", lambda: "")
+    monkeypatch.setattr(print_dialog, "choose_printer", choose_then_cancel)
+    planner.answers.append("OK")
+    planner.click(dialog.print_button)
+    qtbot.waitUntil(lambda: bool(planner.messages))
+    assert len(PdfReader(tmp_path / "tray.pdf").pages) == 1
+    assert "stopped after 1 of 3 pages. What was sent still prints" in planner.messages[0]
 
 
 @pytest.mark.parametrize(
