@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QFileDialog
 
 from ossp_engine import Job, Machine, Plan, Run, Shop, check, read, write
+from ossp_engine.files import disk
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_gui.solving.options import MethodSettingsDialog
 
@@ -169,6 +170,28 @@ def test_a_failed_save_says_why_and_keeps_the_changes(planner, tmp_path):
     planner.type("New name")
     planner.press("Ctrl+S")
     assert "shop.ossp" in planner.messages[0]
+    assert planner.window.isWindowModified()
+
+
+def test_a_folder_that_goes_away_during_a_save_loses_nothing(planner, tmp_path, state_folder, monkeypatch):
+    (folder := tmp_path / "share").mkdir()
+    write(folder / "shop.ossp", before := planner.shop)
+    planner.window.start(folder / "shop.ossp")
+    planner.type("New name")
+    planner.answers.append("OK")
+    replace_file = disk._replace
+
+    def go_away_first(temporary, target):
+        if target.parent == folder and folder.exists():
+            folder.rename(tmp_path / "away")
+        replace_file(temporary, target)
+
+    monkeypatch.setattr(disk, "_replace", go_away_first)
+    planner.press("Ctrl+S")
+    (copy,) = state_folder.glob("rescued/*")
+    assert "can no longer be reached" in planner.messages[0]
+    assert str(copy) in planner.messages[0]
+    assert read(tmp_path / "away" / "shop.ossp").shop == before != planner.shop == read(copy).shop
     assert planner.window.isWindowModified()
 
 

@@ -152,11 +152,16 @@ def test_a_folder_that_cannot_be_written_gives_a_notice(planner, state_folder):
 
 @pytest.mark.parametrize(
     ("step", "code", "cause"),
-    [("os.fsync", errno.ENOSPC, "disk is full"), ("pathlib.Path.replace", errno.EACCES, "another program has it open")],
+    [
+        ("os.fsync", errno.ENOSPC, "disk is full"),
+        ("ossp_engine.files.disk._replace", errno.EACCES, "another program has it open"),
+    ],
 )
 def test_a_failed_save_says_why_and_loses_nothing(planner, shop_file, monkeypatch, step, code, cause):
     def fail(*_):
-        raise OSError(code, os.strerror(code))
+        error = OSError(code, os.strerror(code))
+        error.winerror = 32 if code == errno.EACCES else None  # Windows' sharing violation
+        raise error
 
     before = shop_file.read_bytes()
     planner.window.files.open(shop_file)
