@@ -43,14 +43,16 @@ def axis_of(view: Viewport, clock: Clock | None, metrics: QFontMetrics, page: QR
     """A folded axis names each day under its own stretch, or else marks weeks."""
     if not (clock and view.folding):
         return _plain_axis(view, view.scale, clock, metrics, page)
-    days = list(_days(view, clock))
-    if max((right - left for _, left, right in days), default=0) < metrics.horizontalAdvance("Wed 28") + 2:
+    days, room = list(_days(view, clock)), metrics.horizontalAdvance("Wed 28") + 2
+    if max((right - left for _, left, right in days), default=0) < room:
         week_apart = metrics.horizontalAdvance("Wed 28 Mar ") / (100 * hour_of(clock))
         return _plain_axis(view, min(week_apart, view.plot.width() / (view.end - view.begin)), clock, metrics, page)
     hours = _hour_labels(view, clock, metrics, page)
     # A weekend's midnights all lie in one fold, which gets one line.
     midnights = {view.folding.next_open(clock.time_at(day)): left for day, left, _ in days[1:]}
-    labels = [*hours.values(), *_day_labels(days, metrics, page, view.plot)]
+    # In a narrow font, "Sat" alone would fit under a folded weekend.
+    named = [(day, left, right) for day, left, right in days if right - left >= room or _opens_on(day, view, clock)]
+    labels = [*hours.values(), *_day_labels(named, metrics, page, view.plot)]
     return Axis(labels, list(hours), list(midnights.values()))
 
 
@@ -126,6 +128,11 @@ def _days(view: Viewport, clock: Clock) -> Iterator[tuple[datetime, float, float
             day += timedelta(days=1)
     except OverflowError:  # past the year 9999
         return
+
+
+def _opens_on(day: datetime, view: Viewport, clock: Clock) -> bool:
+    midnight = clock.time_at(day)
+    return view.folding.next_open(midnight) < midnight + 24 * hour_of(clock)
 
 
 def _day_labels(

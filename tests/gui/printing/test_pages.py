@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime, time
 from functools import partial
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 from pypdf import PdfReader
@@ -12,6 +13,7 @@ from PySide6.QtGui import QPageSize, QPdfWriter
 from ossp_engine import Clock, Job, Machine, Plan, Run, Shift, Shop
 from ossp_engine.model.clock import DAYS
 from ossp_engine.model.run import Issue
+from ossp_gui.gantt.axis import axis_of
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.printing.changes import change_pages
 from ossp_gui.printing.gantt_pages import gantt_pages
@@ -74,7 +76,13 @@ def test_the_weekend_gets_no_page(texts, weekend_plan):
     assert "No work from Fri" in pages[-1]
 
 
-def test_a_folded_weekend_joins_friday_to_monday(texts, weekend_plan):
+@pytest.mark.parametrize("letter_width", [1, 0.8], ids=["this font", "a narrower one"])
+def test_a_folded_weekend_joins_friday_to_monday(texts, weekend_plan, monkeypatch, letter_width):
+    def axis_in_font(view, clock, metrics, page):
+        narrowed = SimpleNamespace(horizontalAdvance=lambda text: metrics.horizontalAdvance(text) * letter_width)
+        return axis_of(view, clock, narrowed, page)
+
+    monkeypatch.setattr("ossp_gui.gantt.axis.axis_of", axis_in_font)
     (page,) = texts(gantt_pages, weekend_plan)
     assert "Fri 8 Jan Mon 11 Jan Closed, folded" in page
     assert not re.search("Sat|Sun", page)
