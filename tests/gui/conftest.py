@@ -6,7 +6,7 @@ import pytest
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from PySide6.QtCore import QEvent, QLocale, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QFontDatabase, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox, QProgressBar
 
@@ -115,6 +115,15 @@ class Planner:
             else:
                 self.surprises.append(box.text())
                 box.reject()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def known_font(qapp):
+    """With no screen Qt may take any font. For one with no bold face, it writes bold text into a PDF twice."""
+    font = qapp.font()
+    installed = [name for name in ("DejaVu Sans", "Liberation Sans", "Arial") if QFontDatabase.hasFamily(name)]
+    font.setFamilies([*installed, font.family()])
+    qapp.setFont(font)
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ def shown_log(window):
 
 def end():
     Path(sys.argv[1]).write_text(json.dumps(seen), encoding="utf-8")
-    os._exit(0)
+    os.kill(os.getpid(), 9)  # on Windows, os._exit unloads Qt under the open window, which crashes
 
 def session(window):
 {session}
@@ -146,7 +146,7 @@ def test_a_crash_is_told_once_at_the_next_start_with_the_work(application):
     seen = application("seen['notices'] = window.notices.notices; shown_log(window)")
     assert "Recover the unsaved work" in seen["messages"][0]
     assert "stopped unexpectedly" in seen["notices"][-1]
-    assert ("access violation" if sys.platform == "win32" else "Segmentation fault") in seen["log"]
+    assert "Segmentation fault" in seen["log"]
     assert "in session" in seen["log"]
     assert not application("seen['notices'] = window.notices.notices")["notices"]
 
@@ -187,10 +187,17 @@ def test_a_whole_session_opens_no_socket(application):
         before="""
         def open_sockets():
             \"""On Linux, those of native code too.\"""
-            return {link for fd in Path("/proc/self/fd").glob("*") if "socket:" in (link := fd.resolve().name)}
+            descriptors = Path("/proc/self/fd").glob("*") if sys.platform == "linux" else []
+            return {link for fd in descriptors if "socket:" in (link := fd.resolve().name)}
 
         used, inherited = [], open_sockets()
-        sys.addaudithook(lambda event, _: event.startswith(("socket.", "webbrowser.")) and used.append(event))
+
+        def note(event, _):
+            # On Windows, the platform module asks for the PC's own name this way.
+            if event.startswith(("socket.", "webbrowser.")) and event != "socket.gethostname":
+                used.append(event)
+
+        sys.addaudithook(note)
         """,
     )
     assert seen["runs"] > 1
