@@ -87,7 +87,7 @@ def _packaged_files() -> dict[Path, Maker]:
 
 def _other_maker(file: Path) -> Maker | None:
     """None for the project's own files."""
-    if any(file.is_relative_to(ROOT / own) for own in ("ossp_engine", "ossp_gui", "docs", ".packaging")):
+    if any(file.is_relative_to(ROOT / own) for own in ("ossp_engine", "ossp_gui", "docs", "resources", ".packaging")):
         return None
     library, home = Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix)
     is_python = file.is_relative_to(library) or file.name.startswith(("libpython", "base_library"))

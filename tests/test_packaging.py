@@ -51,7 +51,7 @@ def test_only_the_dependencies_and_theirs_may_be_bundled(script):
 
 def test_notices_cover_what_is_bundled_and_nothing_else(script, tmp_path, capsys):
     bundled = [numpy.__file__, shiboken6.__file__, json.__file__, cpp_runtime.__file__, tmp_path / "stray.dll"]
-    script("notices").write_notices(tmp_path, map(Path, bundled))
+    script("notices").write_notices(tmp_path, map(Path, [*bundled, ROOT / "resources" / "icon.svg"]))
     texts = {
         folder.name.partition("-")[0]: "".join(file.read_text("utf-8", "replace") for file in folder.iterdir())
         for folder in (tmp_path / "licences").iterdir()
@@ -63,6 +63,7 @@ def test_notices_cover_what_is_bundled_and_nothing_else(script, tmp_path, capsys
     notices = (tmp_path / "THIRD-PARTY-NOTICES.txt").read_text(encoding="utf-8")
     assert f"numpy {metadata.version('numpy')}" in notices
     assert "stray.dll" in notices
+    assert "icon.svg" not in notices
     assert "No licence text was found for stray.dll" in capsys.readouterr().err
 
 
