@@ -10,7 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "resources" / "examples" / "paper-example.ossp"
 
-_PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 300
 
 
 def try_programs(programs: Path, **variables: str) -> None:
@@ -33,7 +33,7 @@ def _open_window(program: Path, folder: Path, environment: dict[str, str]) -> No
     sys.path.insert(0, str(ROOT))
     from ossp_engine.solvers.registry import SOLVERS
 
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    deadline = time.monotonic() + PATIENCE_SECONDS
     with subprocess.Popen([program], cwd=folder, env=environment) as window:
         try:
             while len(list(folder.glob("kernels/*/compiled"))) < len(SOLVERS["auto"].kernels):
