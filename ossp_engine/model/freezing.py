@@ -5,6 +5,7 @@ from functools import cached_property, wraps
 from itertools import chain
 from numbers import Integral, Rational, Real
 from typing import Any, NoReturn, TypeVar
+from weakref import WeakKeyDictionary
 
 Owner = TypeVar("Owner")
 Result = TypeVar("Result")
@@ -99,5 +100,22 @@ def derived(function: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
         if key not in vars(owner):
             set_fields(owner, **{key: function(owner)})
         return vars(owner)[key]
+
+    return remembered
+
+
+def reused(function: Callable[..., Result]) -> Callable[..., Result]:
+    """Keeps the latest result for each first argument, also for equal ones, but only while that value lives.
+
+    A cache of a fixed size, large enough for the largest shop, would fill up for days with jobs that are long gone.
+    """
+    latest: WeakKeyDictionary[object, tuple[tuple[object, ...], Result]] = WeakKeyDictionary()
+
+    @wraps(function)
+    def remembered(owner: object, *others: object) -> Result:
+        known = latest.get(owner)
+        if known is None or known[0] != others:
+            known = latest[owner] = others, function(owner, *others)
+        return known[1]
 
     return remembered

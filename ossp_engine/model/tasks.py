@@ -4,12 +4,11 @@ Everything that schedules, checks or draws works on tasks, and need not know how
 """
 
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
-from ossp_engine.model.freezing import FrozenMap, derived
-from ossp_engine.model.limits import MAX_JOBS, MAX_TIME
+from ossp_engine.model.freezing import FrozenMap, derived, reused
+from ossp_engine.model.limits import MAX_TIME
 from ossp_engine.model.operation import Actual, Operation
 from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_engine.model.units import to_ticks
@@ -126,12 +125,12 @@ def has_changeovers(machine: Machine) -> bool:
 @derived
 def _tasks_by_job(shop: Shop) -> list[tuple[Task, ...]]:
     names = machine_names(shop)
-    return [_job_tasks(index, job, None if job.operations is None else names) for index, job in enumerate(shop.jobs)]
+    return [_job_tasks(job, index, None if job.operations is None else names) for index, job in enumerate(shop.jobs)]
 
 
 # An edit changes one job, so the tasks of all the others are reused.
-@lru_cache(maxsize=MAX_JOBS)
-def _job_tasks(index: int, job: Job, names: MachineNames | None) -> tuple[Task, ...]:
+@reused
+def _job_tasks(job: Job, index: int, names: MachineNames | None) -> tuple[Task, ...]:
     return tuple(_matrix_tasks(index, job) if names is None else _routed_tasks(index, job, names))
 
 

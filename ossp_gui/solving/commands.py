@@ -67,6 +67,7 @@ class Solving(QObject):
         commands.put((TOOLBAR, 3, 8), gap)
         commands.put((TOOLBAR, 3, 9), self.button)
         self._preparations = 0
+        self._has_frozen = False
         self._to_match: Plan | None = None
         self.preparing = QLabel(f"{COMPILING}…")
         self._progress = QProgressBar(textVisible=False)
@@ -128,9 +129,13 @@ class Solving(QObject):
 
     def _end_preparation(self) -> None:
         self._preparations -= 1
-        if not self._preparations:
-            self.preparing.hide()
+        if self._preparations:
+            return
+        self.preparing.hide()
+        if not self._has_frozen:
             # The libraries' objects live for ever, and each full collection of them would stall the window.
+            # Only once: whatever else is alive now, and in a reference cycle, is never freed either.
+            self._has_frozen = True
             gc.collect()
             gc.freeze()
 

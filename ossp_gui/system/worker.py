@@ -1,5 +1,6 @@
 """Runs slow work off the window's thread."""
 
+import ctypes
 import os
 import sys
 from collections.abc import Callable
@@ -13,6 +14,9 @@ from ossp_engine import InputError, NoPlanError
 
 _NICENESS = 10
 _SWITCH_SECONDS = 0.0005
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
+_SPARE_BYTES = 2**21
+_C_LIBRARY: Any = ctypes.CDLL(None) if sys.platform == "linux" else None
 
 
 class Worker(QThread):
@@ -47,6 +51,7 @@ class Worker(QThread):
             self.error = error
             if not isinstance(error, self.expected):
                 sys.excepthook(type(error), error, error.__traceback__)
+        _hand_back_memory()
 
 
 def _give_way_to_the_window() -> None:
@@ -58,6 +63,15 @@ def _give_way_to_the_window() -> None:
     if sys.platform == "linux":
         with suppress(OSError):
             os.nice(_NICENESS)
+
+
+def _hand_back_memory() -> None:
+    """glibc has a heap for each thread, and keeps what is freed in them: over days, the most that each ever held."""
+    if trim := getattr(_C_LIBRARY, "malloc_trim", None):
+        # Left to itself, it raises these two until each heap may end in 64 MB that no trimming reaches.
+        for option in _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD:
+            _C_LIBRARY.mallopt(option, _SPARE_BYTES)
+        trim(ctypes.c_size_t(0))
 
 
 def end_workers(owner: QObject) -> None:

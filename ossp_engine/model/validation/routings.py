@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
-from functools import lru_cache
 
 from ossp_engine.model import limits
 from ossp_engine.model.clock import format_moment
+from ossp_engine.model.freezing import reused
 from ossp_engine.model.operation import Operation
 from ossp_engine.model.problems import Problem
 from ossp_engine.model.shop import Job, Shop, usable_clock
@@ -34,7 +34,7 @@ def routing_size_problems(shop: Shop) -> Iterator[Problem]:
             yield Problem(f"{subject} {count:,} {noun}; the limit is {limit:,}.", "jobs")
 
 
-@lru_cache(maxsize=limits.MAX_JOBS)
+@reused
 def _families_and_choices(job: Job, names: MachineNames) -> tuple[frozenset[str], int]:
     operations = job.operations or ()
     choices = sum(len(names.groups.get(name, "1")) for operation in operations for name in operation.on)
@@ -51,7 +51,7 @@ def routing_problems(shop: Shop) -> Iterator[Problem]:
         if job.operations is None:
             yield from _matrix_problems(shop, index, job)
         else:
-            yield from _job_problems(index, job, names)
+            yield from _job_problems(job, index, names)
 
 
 def _first_use(shop: Shop, name: str) -> str:
@@ -79,8 +79,8 @@ def _matrix_problems(shop: Shop, index: int, job: Job) -> Iterator[Problem]:
 
 
 # An edit changes one job, so the findings for all the others are reused.
-@lru_cache(maxsize=limits.MAX_JOBS)
-def _job_problems(index: int, job: Job, names: MachineNames) -> tuple[Problem, ...]:
+@reused
+def _job_problems(job: Job, index: int, names: MachineNames) -> tuple[Problem, ...]:
     return tuple(
         Problem(f"{operation_name(job, position)}: {cause}.", field, index, operation=position)
         for position, operation in enumerate(job.operations or ())

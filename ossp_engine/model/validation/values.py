@@ -1,14 +1,14 @@
 """Checks each number of a shop on its own: its kind, its range and its decimals."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from numbers import Real
 from typing import Any, NamedTuple
 
-from ossp_engine.model.limits import MAX_JOB_WEIGHT, MAX_JOBS, MAX_TIME
+from ossp_engine.model.freezing import reused
+from ossp_engine.model.limits import MAX_JOB_WEIGHT, MAX_TIME
 from ossp_engine.model.operation import Actual
 from ossp_engine.model.problems import Problem
-from ossp_engine.model.shop import Job, Machine, Matrix, Row, Shop
+from ossp_engine.model.shop import Job, Machine, Row, Shop
 from ossp_engine.model.tasks import operation_name
 from ossp_engine.model.units import format_number, round_number
 
@@ -18,13 +18,16 @@ class _Fault(NamedTuple):
     is_error: bool
 
 
+_CellFaults = tuple[tuple[int, int, _Fault], ...]  # with row and column
+
+
 def value_problems(shop: Shop) -> Iterator[Problem]:
     """An error for each unusable number, and a warning for each that will be rounded."""
     # With a clock, a date before the start is simply in the past.
     earliest = -MAX_TIME if shop.clock else 0
     if fault := _fault(shop.now):
         yield Problem(f"The time now {fault.cause}.", "now", is_error=fault.is_error)
-    yield from _transfer_problems(shop, shop.transfer, None)
+    yield from _transfer_problems(shop, _grid_faults(shop.transfer or (), False), None)
     for index, machine in enumerate(shop.machines):
         yield from _machine_problems(index, machine, earliest)
     for index, job in enumerate(shop.jobs):
@@ -55,11 +58,12 @@ def _machine_problems(index: int, machine: Machine, earliest: float) -> Iterator
 
 
 def _job_problems(shop: Shop, index: int, job: Job, earliest: float) -> Iterator[Problem]:
+    in_times, in_pins, in_transfers = _job_grid_faults(job)
     if job.operations is not None:
-        yield from _routing_problems(index, job, earliest)
+        yield from _routing_problems(job, index, earliest)
     else:
-        for field, label, row in ("processing", "processing time", job.processing), ("pinned", "pin", job.pinned):
-            for _, machine, fault in _grid_faults((row,), True) if row else ():
+        for field, label, faults in ("processing", "processing time", in_times), ("pinned", "pin", in_pins):
+            for _, machine, fault in faults:
                 message = f"{job.name} on {_machine_name(shop, machine)}: the {label} {fault.cause}."
                 yield Problem(message, field, index, machine, is_error=fault.is_error)
         for machine, actual in enumerate(job.actual or ()):
@@ -74,11 +78,11 @@ def _job_problems(shop: Shop, index: int, job: Job, earliest: float) -> Iterator
     for field, label, found in values:
         if found:
             yield Problem(f"{job.name}: the {label} {found.cause}.", field, index, is_error=found.is_error)
-    yield from _transfer_problems(shop, job.transfer, index)
+    yield from _transfer_problems(shop, in_transfers, index)
 
 
-@lru_cache(maxsize=MAX_JOBS)
-def _routing_problems(index: int, job: Job, earliest: float) -> tuple[Problem, ...]:
+@reused
+def _routing_problems(job: Job, index: int, earliest: float) -> tuple[Problem, ...]:
     problems = []
     for position, operation in enumerate(job.operations or ()):
         found = [("time", f"time on {name}", _fault(time)) for name, time in operation.on.items() if time is not None]
@@ -103,9 +107,9 @@ def _actual_faults(actual: Actual | None, earliest: float) -> list[tuple[str, _F
     return faults
 
 
-def _transfer_problems(shop: Shop, matrix: Matrix | None, job: int | None) -> Iterator[Problem]:
+def _transfer_problems(shop: Shop, faults: _CellFaults, job: int | None) -> Iterator[Problem]:
     owner = "The shop" if job is None else shop.jobs[job].name
-    for source, target, fault in _grid_faults(matrix, False) if matrix else ():
+    for source, target, fault in faults:
         route = f"from {_machine_name(shop, source)} to {_machine_name(shop, target)}"
         yield Problem(
             f"{owner}: the transfer time {route} {fault.cause}.", "transfer", job, source, target, fault.is_error
@@ -117,8 +121,14 @@ def _machine_name(shop: Shop, index: int) -> str:
 
 
 # An edit changes one job, so the findings for all the others are reused.
-@lru_cache(maxsize=3 * MAX_JOBS)
-def _grid_faults(rows: tuple[Row, ...], may_be_empty: bool) -> tuple[tuple[int, int, _Fault], ...]:
+@reused
+def _job_grid_faults(job: Job) -> tuple[_CellFaults, _CellFaults, _CellFaults]:
+    """In its processing times, its pins and its transfers."""
+    times, pins = (job.processing, job.pinned or ()) if job.operations is None else ((), ())
+    return _grid_faults((times,), True), _grid_faults((pins,), True), _grid_faults(job.transfer or (), False)
+
+
+def _grid_faults(rows: tuple[Row, ...], may_be_empty: bool) -> _CellFaults:
     return tuple(
         (row, column, fault)
         for row, values in enumerate(rows)
