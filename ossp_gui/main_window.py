@@ -32,6 +32,7 @@ from ossp_gui.replanning.plan_editing import PlanEditing
 from ossp_gui.replanning.promising import Promising
 from ossp_gui.replanning.result import ResultBar
 from ossp_gui.solving.commands import Solving
+from ossp_gui.solving.old_runs import OldRuns
 from ossp_gui.solving.runs import Runs
 from ossp_gui.studies.commands import Studies
 from ossp_gui.system.preferences import recall, remember
@@ -103,6 +104,7 @@ class MainWindow(QMainWindow):
         self.solver.abandon()
         end_workers(self)
         self.autosave.finish()
+        self.files.sharing.presence.finish()
         self._remember_layout()
         event.accept()
 
@@ -157,6 +159,8 @@ class MainWindow(QMainWindow):
         results.plan.add_commands(commands, lambda: results.has_plan)
         results.plan.reported.connect(notices.say)
         self.runs = Runs(self, commands, document, solver, notices)
+        self.old_runs = OldRuns(self, commands, document, solver, notices)
+        files.used.connect(self.old_runs.offer)
         self.comparing = Comparing(self, commands, document)
         self.studies = Studies(self, commands, document, notices, files, options)
         self.help = Help(self, commands)

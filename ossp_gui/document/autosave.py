@@ -43,7 +43,7 @@ class RecoveryFile:
     def write(self, project: Project, title: str, path: Path | None) -> None:
         """Raises `InputError` or `OSError`, and the last copy is then still whole."""
         _root().mkdir(parents=True, exist_ok=True, mode=0o700)
-        if not self._claim():
+        if not claim(self._lock):
             raise InputError(f"{_root()} cannot be written.")
         self._folder.mkdir(exist_ok=True)
         write_object(self._origin, {"title": title, "path": path and str(path)})
@@ -83,15 +83,9 @@ class RecoveryFile:
     def claimed(self) -> Iterator[bool]:
         """Whether the copy is there and no window holds it. If so, none can take it during the block."""
         try:
-            yield self._claim() and bool(changed_at(self.path))
+            yield claim(self._lock) and bool(changed_at(self.path))
         finally:
             self._lock.unlock()
-
-    def _claim(self) -> bool:
-        # After a power cut the lock may be empty, or name a process number that is in use again.
-        # The system refuses to remove one that a running window holds.
-        lock = self._lock
-        return lock.isLocked() or lock.tryLock(0) or (lock.removeStaleLockFile() and lock.tryLock(0))
 
     def is_expired(self) -> bool:
         return self.is_declined and time.time() - changed_at(self._declined) > DAYS_KEPT * 24 * 3600
@@ -108,6 +102,12 @@ def left_behind() -> list[RecoveryFile]:
                 elif is_free:
                     found.append(file)
     return sorted(found, key=lambda file: -changed_at(file.path))
+
+
+def claim(lock: QLockFile) -> bool:
+    # After a power cut the lock may be empty, or name a process number that is in use again.
+    # The system refuses to remove one that a running window holds.
+    return lock.isLocked() or lock.tryLock(0) or (lock.removeStaleLockFile() and lock.tryLock(0))
 
 
 def changed_at(path: Path) -> float:

@@ -18,6 +18,7 @@ from ossp_engine.files.source import SHOP_SUFFIXES, TABLE_SUFFIXES, Source
 from ossp_gui.document.autosave import changed_at
 from ossp_gui.document.document import UNTITLED, Document, blank_project
 from ossp_gui.document.solve_control import SolveControl
+from ossp_gui.files.sharing import Sharing
 from ossp_gui.importing.preview import open_project
 from ossp_gui.system.preferences import recall, remember
 from ossp_gui.widgets.commands import TOOLBAR, Commands
@@ -49,6 +50,7 @@ class Files(QObject):
         super().__init__(parent)
         self._parent, self._document, self._solver = parent, document, solver
         self._notices, self._commit = notices, commit
+        self.sharing = Sharing(parent, document, notices)
         self.folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
         self._file_time = 0.0  # when the document's file was last changed, as far as this window knows
         document.replaced.connect(self._note_file_time)
@@ -83,6 +85,8 @@ class Files(QObject):
                 self.update_wanted.emit(path)
             if answer in (None, updating):
                 return
+        if _is_shop_file(path) and not self.sharing.may_use(path, "Open anyway"):
+            return
         project = open_project(self._parent, path, self._document.shop, always_preview=always_preview)
         read_at = changed_at(path)
         if project is None or not self.may_discard():
@@ -116,7 +120,7 @@ class Files(QObject):
 
     def save_as(self) -> bool:
         path = self.choose_target("Save as", self._document.path or f"{self.stem}.ossp", _SHOP_FILTER, SHOP_SUFFIXES)
-        return path is not None and self._write(path)
+        return path is not None and self.sharing.may_use(path, "Replace anyway") and self._write(path)
 
     @property
     def stem(self) -> str:

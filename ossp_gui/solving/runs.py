@@ -91,7 +91,7 @@ class Runs:
         self._labels.show_runs(document.runs)
         self.box.setCurrentIndex(-1 if document.shown is None else document.shown)
         self.box.setEnabled(self.solver.finished_run is not None)
-        advice = "Every run is kept and saved with the shop. Choose the one to show."
+        advice = "Runs are saved with the shop until you delete them. Choose the one to show."
         self.box.setToolTip(plain_tip(f"{self.box.currentText()}\n{advice}".strip()) or "")
 
     def _step(self, step: int) -> None:

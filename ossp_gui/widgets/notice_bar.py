@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStatusBar, QWidget
 
 from ossp_gui.widgets import theme
@@ -33,17 +33,27 @@ class NoticeBar(QWidget):
         self._label.setMinimumWidth(1)  # a very long name must not widen the window
         self._more = QPushButton("Show all", flat=True)
         self._more.clicked.connect(lambda: tell(self, "Notices", "\n".join(self.notices)))
+        self._remedy: QAction | None = None
+        self.remedy_button = QPushButton()
+        self.remedy_button.clicked.connect(lambda: self._remedy and self._remedy.trigger())
         dismiss = QPushButton("Dismiss", flat=True)
         dismiss.clicked.connect(lambda: self.show_notices(()))
-        hbox((self._label, 1), self._more, dismiss, on=self, margins=(12, 3, 6, 3))
+        hbox((self._label, 1), self.remedy_button, self._more, dismiss, on=self, margins=(12, 3, 6, 3))
         self.hide()
 
-    def show_notices(self, notices: Sequence[str]) -> None:
-        self.notices = tuple(notices)
+    def show_notices(self, notices: Sequence[str], remedy: QAction | None = None) -> None:
+        """`remedy` gets a button beside the first notice."""
+        self.notices, self._remedy = tuple(notices), remedy
+        self.remedy_button.setText(remedy.iconText() if remedy else "")
+        self.remedy_button.setVisible(remedy is not None)
         if notices:
             self._label.setText(LEFT_TO_RIGHT + notices[0][:_MOST_CHARACTERS])
             self._more.setVisible(len(notices) > 1 or len(notices[0]) > _MOST_CHARACTERS)
         self.setVisible(bool(notices))
+
+    def withdraw(self, notice: str) -> None:
+        if notice in self.notices:
+            self.show_notices([other for other in self.notices if other != notice])
 
     def notify(self, notices: Iterable[str]) -> None:
         listed = self._listed()

@@ -39,6 +39,7 @@ def test_recent_files_outlast_the_window_newest_first(planner, tmp_path, small_s
     for name in ("R&D.ossp", "b.ossp", "R&D.ossp"):
         write(tmp_path / name, small_shop)
         planner.window.files.open(tmp_path / name)
+    planner.window.close()
     window = next_start()
     assert [action.text().split()[1] for action in recent(window)] == ["R&&D.ossp", "b.ossp"]
     recent(window)[1].trigger()
@@ -109,6 +110,7 @@ def test_corrupt_settings_are_ignored(state_folder, next_start, text):
 def test_the_next_start_opens_the_last_shop_file_if_it_is_still_there(planner, tmp_path, small_shop, next_start):
     write(path := tmp_path / "week.ossp", small_shop)
     planner.window.files.open(path)
+    planner.window.close()
     window = next_start()
     window.recent_files.open_last()
     assert (window.document.path, window.document.shop) == (path, small_shop)
