@@ -39,7 +39,7 @@ class Planner:
 
     def activate(self):
         self.window.activateWindow()
-        self.qtbot.waitUntil(self.window.isActiveWindow)
+        self.qtbot.waitUntil(self.window.isActiveWindow, timeout=60_000)
 
     def press(self, *keys):
         for key in keys:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -21,10 +21,12 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
+from ossp_gui.comparing.dialog import CompareDialog
 from ossp_gui.importing.preview import ImportPreview
 from ossp_gui.printing.dialog import PrintDialog
 from ossp_gui.progress.dialog import ProgressDialog
 from ossp_gui.replanning.promising import PromiseDialog
+from ossp_gui.solving.runs_dialog import RunsDialog
 from ossp_gui.studies.commands import RandomShopDialog
 
 _ODD_TEXTS = ("0", "-3", "2,5", "0.0004", "1:30", "-", "x", "<b>x", "=1+1", "99999", "2027-03-02 14:00", "03/04/2027")
@@ -34,9 +36,15 @@ def random_text(random):
     return random.choice(_ODD_TEXTS) if random.random() < 0.25 else str(random.randint(1, 60))
 
 
+def click_somewhere(random, widget):
+    place = QPoint(random.randrange(widget.width() or 1), random.randrange(widget.height() or 1))
+    random.choice([QTest.mouseClick, QTest.mouseClick, QTest.mouseDClick])(widget, Qt.MouseButton.LeftButton, pos=place)
+
+
 class RandomAnswers:
-    def __init__(self, random, folder, trail, monkeypatch):
+    def __init__(self, random, folder, trail, counts, monkeypatch):
         self._random, self._folder, self._trail, self._busy = random, folder, trail, []
+        self._counts = counts
         self.next_file = None
         monkeypatch.setattr(QFileDialog, "getOpenFileName", self._file_to_open)
         monkeypatch.setattr(QFileDialog, "getSaveFileName", self._file_to_write)
@@ -45,7 +53,7 @@ class RandomAnswers:
         self.watch.start()
 
     def _file_to_open(self, *_):
-        path = self.next_file or self._random.choice(sorted(self._folder.iterdir()))
+        path = self.next_file or self._random.choice(sorted(self._folder.glob("[!.]*")))
         self._trail.append(f"  opens {path.name}")
         return str(path), ""
 
@@ -63,6 +71,7 @@ class RandomAnswers:
         try:
             if isValid(dialog) and dialog.isVisible():
                 self._trail.append(f"  [{dialog.windowTitle()}]")
+                self._counts[type(dialog).__name__] += 1
                 self._work(dialog)
         finally:
             self._busy.remove(dialog)
@@ -88,7 +97,15 @@ class RandomAnswers:
             self._mark_progress(dialog.grid)
         dialog.repaint()
         if isinstance(dialog, PrintDialog):
+            while dialog.total.text().startswith("Counting"):
+                QTest.qWait(5)
             dialog.pdf_button.click()
+            self._counts["PDFs"] += not dialog.isVisible() if isValid(dialog) else 1
+        elif isinstance(dialog, RunsDialog):
+            self._work_on_runs(dialog)
+        elif isinstance(dialog, CompareDialog):
+            for widget in *(chart.viewport() for chart in dialog.gantts.charts), dialog.jobs.viewport():
+                click_somewhere(random, widget)
         elif isinstance(dialog, PromiseDialog):
             dialog.find_button.click()
             while dialog.is_searching and random.random() < 0.99:
@@ -98,6 +115,18 @@ class RandomAnswers:
             for button in box.buttons():
                 if box.buttonRole(button) == QDialogButtonBox.ButtonRole.AcceptRole:
                     button.click()
+
+    def _work_on_runs(self, dialog):
+        random, table = self._random, dialog.table
+        for _ in range(random.randint(1, 4)):
+            if count := table.model().rowCount():
+                table.selectRow(random.randrange(count))
+            if random.random() < 0.2:
+                table.selectAll()
+            button = random.choice([dialog.rename_button, dialog.delete_button, dialog.undo_button])
+            self._trail.append(f"  {button.text()}")
+            button.click()
+        dialog.show_button.click()
 
     def _mark_progress(self, grid):
         random = self._random

@@ -3,6 +3,7 @@
 import csv
 from collections import Counter, deque
 from random import Random
+from time import monotonic
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -15,10 +16,12 @@ from ossp_engine.solvers.registry import SOLVERS
 from ossp_engine.studies.generator import random_shop
 from ossp_gui.widgets.column_titles import FilterBox
 from tests.gui.random_answers import RandomAnswers, random_text
+from tests.gui.random_viewing import VIEWING_WEIGHTS, RandomViewing
 
 _LEFT, _SHIFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
-# Studies take every core, and the dialog for a picture is the system's own.
-_LEFT_OUT = ("Studies", "Taillard", "picture", "Quit", "settings")
+# Taillard's shops are slow to solve. Quitting and the settings are actions of their own.
+_LEFT_OUT = ("Taillard", "Quit", "settings")
+_PATIENCE_SECONDS = 1.5
 _WEIGHTS = {
     "type_in_cell": 8,
     "paste": 3,
@@ -51,17 +54,18 @@ _WEIGHTS = {
     "save": 3,
     "open": 2,
     "close": 0.5,
+    **VIEWING_WEIGHTS,
 }
 
 
-class RandomUser:
+class RandomUser(RandomViewing):
     """The seed fixes the choices. What they meet also depends on how far a search has got."""
 
     def __init__(self, planner, folder, seed, monkeypatch):
         self.planner, self.window, self.document = planner, planner.window, planner.window.document
         self.random, self.folder = Random(seed), folder
         self.trail, self.counts = deque(maxlen=40), Counter()
-        self.answers = RandomAnswers(Random(seed), folder, self.trail, monkeypatch)
+        self.answers = RandomAnswers(Random(seed), folder, self.trail, self.counts, monkeypatch)
         self._checked, self._compared = [], None
         self._issues = {}
         self.document.replaced.connect(lambda: self._issues.clear())
@@ -293,7 +297,7 @@ class RandomUser:
         self.window.solving.stop_action.trigger()
 
     def wait(self):
-        self.planner.wait_for_run()
+        self._wait_or_stop(lambda: self.window.solver.is_running, self.stop)
 
     def pick_plan(self):
         self.window.results.trade_off.canvas.setFocus()
@@ -364,6 +368,13 @@ class RandomUser:
         self._press(key)
         if self.random.random() < 0.6:
             self.wait()
+
+    def _wait_or_stop(self, is_running, stop):
+        """Random settings can ask for hours of search."""
+        deadline, wait_until = monotonic() + _PATIENCE_SECONDS, self.planner.qtbot.waitUntil
+        wait_until(lambda: not is_running() or monotonic() > deadline, timeout=180_000)
+        stop()
+        wait_until(lambda: not is_running(), timeout=180_000)
 
     def _give_up_typing(self):
         if self.planner.grid.editor.isVisible():

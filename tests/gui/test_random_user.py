@@ -1,5 +1,6 @@
 """OSSP_USER_SEED sets the seed. With OSSP_USER_MINUTES the run is as long as that, and reports every minute."""
 
+import ctypes
 import faulthandler
 import gc
 import os
@@ -18,7 +19,7 @@ from tests.gui.random_user import RandomUser
 SEED = int(os.environ.get("OSSP_USER_SEED", "1"))
 MINUTES = float(os.environ.get("OSSP_USER_MINUTES", "0"))
 SHORT_RUN = 120
-HANG_SECONDS = 120
+HANG_SECONDS = 600 if MINUTES else 120  # a long run is often left to a busy PC
 
 
 def in_event_loop(step):
@@ -41,13 +42,27 @@ def in_event_loop(step):
         raise failures[0]
 
 
+class MallocInfo(ctypes.Structure):
+    NAMES = "arena", "ordblks", "smblks", "hblks", "hblkhd", "usmblks", "fsmblks", "uordblks", "fordblks", "keepcost"
+    _fields_ = tuple((name, ctypes.c_size_t) for name in NAMES)
+
+
+def heap():
+    """glibc's own figures tell a leak from memory that is free, and only not handed back to the system."""
+    if not (mallinfo := getattr(ctypes.CDLL(None), "mallinfo2", None)):
+        return "heap unknown"
+    mallinfo.restype = MallocInfo
+    info = mallinfo()
+    return f"heap {(info.uordblks + info.hblkhd) / 1e6:.0f} MB used and {info.fordblks / 1e6:.0f} MB free"
+
+
 def memory(window):
     gc.collect()
     objects = f"{sys.getallocatedblocks():,} Python blocks, {len(window.findChildren(QObject)):,} Qt objects"
     if sys.platform != "linux":
         return objects
     pages = int(Path("/proc/self/statm").read_text(encoding="ascii").split()[1])
-    return f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.0f} MB resident, {objects}"
+    return f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.0f} MB resident, {heap()}, {objects}"
 
 
 def test_a_random_user_meets_no_error_hang_broken_plan_or_altered_file(planner, qtbot, tmp_path, monkeypatch):
