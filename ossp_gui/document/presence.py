@@ -5,6 +5,7 @@ it names only one holder, and from another PC nobody can tell whether that one h
 """
 
 import getpass
+import json
 import os
 import platform
 import re
@@ -19,10 +20,9 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from ossp_engine import InputError
 from ossp_gui.document.autosave import changed_at, claim
 from ossp_gui.document.document import Document
-from ossp_gui.system.preferences import read_object, state_folder, write_object
+from ossp_gui.system.preferences import read_object, state_folder
 
 _RENEWAL_MILLISECONDS = 60_000
 _STALE_SECONDS = 5 * 60
@@ -96,9 +96,9 @@ class Presence(QObject):
             with suppress(OSError):
                 _locks().mkdir(parents=True, exist_ok=True, mode=0o700)
                 claim(self._lock)
-            with suppress(InputError, OSError):
-                values = {"user": _user_name(), "pc": platform.node(), "since": since.isoformat()}
-                write_object(_marker(path, self._token), values)
+            values = {"user": _user_name(), "pc": platform.node(), "since": since.isoformat(timespec="seconds")}
+            with suppress(OSError):
+                _write_over(_marker(path, self._token), json.dumps(values))
             known = set(self._known)
             if new := [holder for holder in self.holders_of(path) if (holder.token, holder.since) not in known]:
                 self.joined.emit(path, new)
@@ -106,7 +106,9 @@ class Presence(QObject):
             sys.excepthook(type(error), error, error.__traceback__)
 
     def _unmark(self, path: Path) -> None:
-        _remove(_marker(path, self._token))
+        if not _remove(marker := _marker(path, self._token)):
+            with suppress(OSError):  # some shared folders allow changing a file, but not deleting it
+                os.truncate(marker, 0)
         self._lock.unlock()
 
 
@@ -140,12 +142,22 @@ def _marker(path: Path, token: str) -> Path:
 
 def _time_at(marker: Path) -> float:
     """Now by the clock that dates the files of this folder, which may be a server's and not agree with this PC's."""
-    trial = marker.with_suffix(f".{secrets.token_hex(2)}")
-    with suppress(OSError):
-        trial.touch()
-    now = changed_at(trial) or time.time()
-    _remove(trial)
+    is_new = not changed_at(marker)
+    try:
+        _write_over(marker, "{")  # this leaves a whole marker as it is, and names nobody in a new one
+    except OSError:
+        return time.time()
+    now = changed_at(marker) or time.time()
+    if is_new:
+        _remove(marker)
     return now
+
+
+def _write_over(marker: Path, text: str) -> None:
+    """In place and without emptying it first: a reader finds it whole, and no right to delete is needed."""
+    flags = os.O_WRONLY | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0)
+    with os.fdopen(os.open(marker, flags, 0o666), "w", encoding="ascii") as file:
+        file.write(text)
 
 
 def _has_crashed(token: str) -> bool:
@@ -166,9 +178,11 @@ def _locks() -> Path:
     return state_folder() / "windows"
 
 
-def _remove(path: Path) -> None:
+def _remove(path: Path) -> bool:
     with suppress(OSError):
         path.unlink()
+        return True
+    return False
 
 
 def _user_name() -> str:

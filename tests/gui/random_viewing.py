@@ -41,7 +41,11 @@ class RandomViewing:
         page.repaint()
 
     def step_to_neighbour(self):
-        neighbours = self.window.results.neighbours
+        neighbours, options = self.window.results.neighbours, self.window.solving.options
+        if not neighbours.isVisible():
+            options.method_box.setCurrentIndex(options.method_box.findData("auto"))
+            options.goal_box.setCurrentIndex(0)
+            self._start("F5")
         self.counts["steps to a neighbour"] += self._click_one([neighbours.sooner, neighbours.longer])
 
     def change_view(self):

@@ -162,12 +162,27 @@ def test_a_read_only_folder_still_tells_who_has_the_file(planner, shop_file, mon
 
     mark_for_anna(shop_file)
     with monkeypatch.context() as patch:
-        for owner, name in (Path, "touch"), (Path, "unlink"), (presence, "write_object"):
+        for owner, name in (Path, "unlink"), (presence, "_write_over"):
             patch.setattr(owner, name, refuse)
         planner.answers[:] = ["Open anyway"]
         planner.window.files.open(shop_file)
         assert marked(planner, shop_file.parent) == [shop_file.name]
     assert (len(planner.messages), planner.window.document.path) == (1, shop_file)
+
+
+def test_a_marker_that_may_not_be_deleted_names_nobody_after_closing(planner, shop_file, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    mark_for_anna(shop_file, age=3600)
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", refuse)
+        planner.window.files.open(shop_file)
+        renew(planner)
+        assert len(presence._holders(shop_file, "f" * 12)) == 1
+        planner.press("Ctrl+N")
+        assert len(marked(planner, shop_file.parent)) == len(list(shop_file.parent.iterdir())) - 1 == 3
+    assert presence._holders(shop_file, "f" * 12) == []
 
 
 def test_a_folder_that_goes_away_is_no_error_and_is_marked_again_when_it_is_back(planner, shop_file):
@@ -183,7 +198,7 @@ def test_a_folder_that_goes_away_is_no_error_and_is_marked_again_when_it_is_back
 
 def test_a_folder_that_stalls_does_not_keep_the_window_from_closing(planner, shop_file, monkeypatch):
     is_back, gave_up = Event(), []
-    monkeypatch.setattr(presence, "write_object", lambda *_: gave_up.append(not is_back.wait(60)))
+    monkeypatch.setattr(presence, "_write_over", lambda *_: gave_up.append(not is_back.wait(60)))
     monkeypatch.setattr(presence, "_CLOSING_SECONDS", 0.01)
     planner.window.files.open(shop_file)
     assert planner.window.close()
