@@ -16,7 +16,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from ossp_engine import InputError, Project, read, write
 from ossp_engine.files.acceptance import InvalidShopError
 from ossp_engine.files.disk import state_folder
-from ossp_gui.document.document import Document
+from ossp_gui.document.document import Document, changed_at
 from ossp_gui.system.preferences import read_object, write_object
 
 DAYS_KEPT = 14
@@ -30,6 +30,7 @@ class Origin(NamedTuple):
     title: str
     path: Path | None
     written: datetime
+    file_time: float  # the document's; 0 if it is not known
 
 
 class RecoveryFile:
@@ -40,13 +41,13 @@ class RecoveryFile:
         self._lock = QLockFile(f"{self._folder}.lock")
         self._lock.setStaleLockTime(0)
 
-    def write(self, project: Project, title: str, path: Path | None) -> None:
+    def write(self, project: Project, title: str, path: Path | None, file_time: float = 0) -> None:
         """Raises `InputError` or `OSError`, and the last copy is then still whole."""
         _root().mkdir(parents=True, exist_ok=True, mode=0o700)
         if not claim(self._lock):
             raise InputError(f"{_root()} cannot be written.")
         self._folder.mkdir(exist_ok=True)
-        write_object(self._origin, {"title": title, "path": path and str(path)})
+        write_object(self._origin, {"title": title, "path": path and str(path), "file_time": file_time})
         write(self.path, project)
 
     def read(self) -> Project:
@@ -57,11 +58,12 @@ class RecoveryFile:
 
     def origin(self) -> Origin:
         values = read_object(self._origin)
-        title, path = values.get("title"), values.get("path")
+        title, path, file_time = map(values.get, ("title", "path", "file_time"))
         return Origin(
             title if isinstance(title, str) else "Recovered shop",
             Path(path) if isinstance(path, str) and path else None,
             datetime.fromtimestamp(changed_at(self.path)),
+            file_time if isinstance(file_time, float) else 0,
         )
 
     @property
@@ -108,14 +110,6 @@ def claim(lock: QLockFile) -> bool:
     # After a power cut the lock may be empty, or name a process number that is in use again.
     # The system refuses to remove one that a running window holds.
     return lock.isLocked() or lock.tryLock(0) or (lock.removeStaleLockFile() and lock.tryLock(0))
-
-
-def changed_at(path: Path) -> float:
-    """0 for a file that is not there."""
-    try:
-        return path.stat().st_mtime
-    except (OSError, ValueError):
-        return 0
 
 
 def _root() -> Path:
@@ -169,12 +163,14 @@ class Autosave(QObject):
         document = self._document
         if not document.is_modified:
             return None
-        self._last_write = self._thread.submit(self._write, document.project, document.title, document.path)
+        self._last_write = self._thread.submit(
+            self._write, document.project, document.title, document.path, document.file_time
+        )
         return self._last_write
 
-    def _write(self, project: Project, title: str, path: Path | None) -> bool:
+    def _write(self, project: Project, title: str, path: Path | None, file_time: float) -> bool:
         try:
-            self._file.write(project, title, path)
+            self._file.write(project, title, path, file_time)
         except (InputError, OSError) as error:
             if not self._has_warned:
                 self._has_warned = True

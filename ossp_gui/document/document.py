@@ -54,6 +54,14 @@ class PlanState(NamedTuple):
     baseline: Plan | None
 
 
+def changed_at(path: Path) -> float:
+    """0 for a file that is not there."""
+    try:
+        return path.stat().st_mtime
+    except (OSError, ValueError):
+        return 0
+
+
 def blank_project() -> Project:
     return Project(blank_shop(jobs=5, machines=3))
 
@@ -87,7 +95,10 @@ def _is_draft(run: Run) -> bool:
 
 
 class Document(QObject):
-    """`path` is where Save writes: None until the document has a shop file of its own."""
+    """`path` is where Save writes: None until the document has a shop file of its own.
+
+    `file_time` dates the version of that file which this document was read from or saved as.
+    """
 
     replaced = Signal()  # another document was opened; the three signals below follow
     shop_changed = Signal()
@@ -124,9 +135,12 @@ class Document(QObject):
         """Runs change outside the history, so the undo stack cannot tell."""
         return self._saved is None or self.project != self._saved or not is_same_in_full(self.shop, self._saved.shop)
 
-    def load(self, project: Project, title: str, path: Path | None = None, *, is_modified: bool = False) -> None:
+    def load(
+        self, project: Project, title: str, path: Path | None = None, *, is_modified: bool = False, file_time: float = 0
+    ) -> None:
         """`is_modified` is for work that is in no file yet, such as a recovered document."""
         self.title, self.path = title, path
+        self.file_time = file_time or (changed_at(path) if path else 0)
         project = numbered(project)
         self.shop, self.runs, self._last_run = project.shop, project.runs, project.last_run
         self.problems = find_problems(self.shop)
@@ -140,6 +154,7 @@ class Document(QObject):
     def save(self, path: Path) -> None:
         write(path, self.project)
         self.title, self.path, self._saved = path.name, path, self.project
+        self.file_time = changed_at(path)
         self.state_changed.emit()
 
     def edit(self, label: str, shop: Shop) -> None:

@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from ossp_gui.document.autosave import changed_at, claim
-from ossp_gui.document.document import Document
+from ossp_gui.document.autosave import claim
+from ossp_gui.document.document import Document, changed_at
 from ossp_gui.system.preferences import read_object, state_folder
 
 _RENEWAL_MILLISECONDS = 60_000

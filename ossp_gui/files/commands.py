@@ -15,8 +15,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from ossp_engine import InputError
 from ossp_engine.files.examples import example_names, read_example
 from ossp_engine.files.source import SHOP_SUFFIXES, TABLE_SUFFIXES, Source
-from ossp_gui.document.autosave import changed_at
-from ossp_gui.document.document import UNTITLED, Document, blank_project
+from ossp_gui.document.document import UNTITLED, Document, blank_project, changed_at
 from ossp_gui.document.solve_control import SolveControl
 from ossp_gui.files.sharing import Sharing
 from ossp_gui.importing.preview import open_project
@@ -52,8 +51,6 @@ class Files(QObject):
         self._notices, self._commit = notices, commit
         self.sharing = Sharing(parent, document, notices)
         self.folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-        self._file_time = 0.0  # when the document's file was last changed, as far as this window knows
-        document.replaced.connect(self._note_file_time)
         add, tip = commands.add, "Start an empty shop"
         add(("File", 1, 1), "&New", self.new, "Ctrl+N", button=(TOOLBAR, 1, 1), icon_name="new", tip=tip)
         tip = "Open a shop, or a table from Excel or CSV"
@@ -96,7 +93,7 @@ class Files(QObject):
             return
         path = path.absolute()
         self.folder = path.parent
-        self._document.load(project, path.name, path if _is_shop_file(path) else None)
+        self._document.load(project, path.name, path if _is_shop_file(path) else None, file_time=read_at)
         self._notices.notify(project.notices)
         self.used.emit(path)
 
@@ -111,7 +108,7 @@ class Files(QObject):
     def save(self) -> bool:
         if not (path := self._document.path):
             return self.save_as()
-        if changed_at(path) not in (0, self._file_time):
+        if changed_at(path) not in (0, self._document.file_time):
             question = f"{path.name} was changed in another window or program. Replacing it loses those changes."
             answer = ask(self._parent, "Save", question, "Save as…", "Replace")
             if answer != "Replace":
@@ -160,16 +157,12 @@ class Files(QObject):
             wait_for(self._parent, f"Reading {path.name}…", partial(source.read_for, shop))
         return source is not None and source.is_read_like(shop.reading)
 
-    def _note_file_time(self) -> None:
-        self._file_time = changed_at(self._document.path) if self._document.path else 0
-
     def _write(self, path: Path) -> bool:
         try:
             self._document.save(path)
         except InputError as error:
             warn(self._parent, "The shop was not saved", f"{error}\n\nYour work is still open. Try File > Save as.")
             return False
-        self._note_file_time()
         self.folder = path.parent
         self._notices.say(f"Saved {path}")
         self.used.emit(path)

@@ -6,8 +6,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from ossp_engine.model.units import counted
-from ossp_gui.document.autosave import changed_at
-from ossp_gui.document.document import Document
+from ossp_gui.document.document import Document, changed_at
 from ossp_gui.document.presence import Holder, Presence
 from ossp_gui.widgets.dialogs import ask, wait_for
 from ossp_gui.widgets.notice_bar import NoticeBar

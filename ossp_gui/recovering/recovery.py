@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from ossp_engine import InputError
-from ossp_gui.document.autosave import DAYS_KEPT, Autosave, RecoveryFile, changed_at, left_behind
-from ossp_gui.document.document import Document
+from ossp_gui.document.autosave import DAYS_KEPT, Autosave, RecoveryFile, left_behind
+from ossp_gui.document.document import Document, changed_at
 from ossp_gui.widgets.commands import Commands
 from ossp_gui.widgets.dialogs import ask, warn
 from ossp_gui.widgets.notice_bar import NoticeBar
@@ -32,7 +32,7 @@ class Recovery:
     def _list(self) -> None:
         self.menu.clear()
         for file in left_behind():
-            title, _, written = file.origin()
+            title, _, written, _ = file.origin()
             text = f"{title}, {written:%Y-%m-%d %H:%M}".replace("&", "&&")
             self.commands.add_temporary(self.menu, text, partial(self._choose, file))
         self.menu.setEnabled(not self.menu.isEmpty())
@@ -55,7 +55,7 @@ class Recovery:
                 self._recover(file)
 
     def _recover(self, file: RecoveryFile) -> bool:
-        title, path, _ = file.origin()
+        title, path, _, file_time = file.origin()
         try:
             project = file.read()
         except InputError as error:
@@ -66,7 +66,7 @@ class Recovery:
             )
             return False
         notices = [*_changed_since(file), *project.notices]
-        self.document.load(project, title, path, is_modified=True)
+        self.document.load(project, title, path, is_modified=True, file_time=file_time)
         self.notices.notify(notices)
         self.notices.say("Your work is recovered. Press Ctrl+S to save it.")
         if self.autosave.write_now():
@@ -75,7 +75,7 @@ class Recovery:
 
 
 def _question(file: RecoveryFile) -> str:
-    title, _, written = file.origin()
+    title, _, written, _ = file.origin()
     return "\n\n".join(
         [
             f"The planner did not close properly. Recover the unsaved work on {title} of {written:%Y-%m-%d %H:%M}?",

@@ -156,6 +156,20 @@ def test_recovered_work_marks_its_file_and_tells_who_has_opened_it_meanwhile(pla
     planner.qtbot.waitUntil(lambda: any("OFFICE-2" in notice for notice in planner.window.notices.notices))
 
 
+def test_saving_recovered_work_asks_if_another_planner_saved_before_the_crash(planner, shop_file, plan):
+    window = planner.window
+    window.files.open(shop_file)
+    write(shop_file, plan.shop)
+    os.utime(shop_file, (time.time() - 60,) * 2)
+    planner.grid.enter("typing", {(0, 1): "77"})
+    folder = window.autosave.write_now().parent
+    shutil.copytree(folder, folder.with_name("crashed"))
+    planner.answers[:] = ["Recover", "Cancel"]
+    window.recovery.offer()
+    assert not window.files.save()
+    assert ("was changed in another window" in planner.messages[1], read(shop_file).shop) == (True, plan.shop)
+
+
 def test_a_read_only_folder_still_tells_who_has_the_file(planner, shop_file, monkeypatch):
     def refuse(*_, **__):
         raise OSError(errno.EROFS, "Read-only file system")
