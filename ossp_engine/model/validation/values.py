@@ -60,14 +60,14 @@ def _machine_problems(index: int, machine: Machine, earliest: float) -> Iterator
 def _job_problems(shop: Shop, index: int, job: Job, earliest: float) -> Iterator[Problem]:
     in_times, in_pins, in_transfers = _job_grid_faults(job)
     if job.operations is not None:
-        yield from _routing_problems(job, index, earliest)
+        yield from _routing_problems(job, index)
     else:
         for field, label, faults in ("processing", "processing time", in_times), ("pinned", "pin", in_pins):
             for _, machine, fault in faults:
                 message = f"{job.name} on {_machine_name(shop, machine)}: the {label} {fault.cause}."
                 yield Problem(message, field, index, machine, is_error=fault.is_error)
         for machine, actual in enumerate(job.actual or ()):
-            for label, fault in _actual_faults(actual, earliest):
+            for label, fault in _actual_faults(actual):
                 message = f"{job.name} on {_machine_name(shop, machine)}: the {label} {fault.cause}."
                 yield Problem(message, "actual", index, machine, is_error=fault.is_error)
     values = (
@@ -82,14 +82,14 @@ def _job_problems(shop: Shop, index: int, job: Job, earliest: float) -> Iterator
 
 
 @reused
-def _routing_problems(job: Job, index: int, earliest: float) -> tuple[Problem, ...]:
+def _routing_problems(job: Job, index: int) -> tuple[Problem, ...]:
     problems = []
     for position, operation in enumerate(job.operations or ()):
         found = [("time", f"time on {name}", _fault(time)) for name, time in operation.on.items() if time is not None]
         found.append(("wait", "wait", _fault(operation.wait)))
         if operation.pinned:
             found.append(("pinned", "pin", _fault(operation.pinned.start)))
-        found += [("actual", *pair) for pair in _actual_faults(operation.actual, earliest)]
+        found += [("actual", *pair) for pair in _actual_faults(operation.actual)]
         for field, label, fault in found:
             if fault:
                 message = f"{operation_name(job, position)}: the {label} {fault.cause}."
@@ -97,11 +97,12 @@ def _routing_problems(job: Job, index: int, earliest: float) -> tuple[Problem, .
     return tuple(problems)
 
 
-def _actual_faults(actual: Actual | None, earliest: float) -> list[tuple[str, _Fault]]:
+def _actual_faults(actual: Actual | None) -> list[tuple[str, _Fault]]:
+    """Work may have been done before time 0, also in a shop without dates."""
     if actual is None:
         return []
     edges = ("actual start", actual.start), ("actual end", actual.end)
-    faults = [(label, fault) for label, value in edges if (fault := _fault(value, earliest))]
+    faults = [(label, fault) for label, value in edges if (fault := _fault(value, -MAX_TIME))]
     if not any(fault.is_error for _, fault in faults) and actual.end < actual.start:
         faults.append(("actual end", _Fault("is before the actual start", True)))
     return faults

@@ -9,14 +9,14 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from ossp_engine import Actual, Clock, Job, Machine, Operation, Plan, Project, Run, Shift, Shop, check
+from ossp_engine import Actual, Clock, Job, Machine, Operation, Plan, Project, Run, Shift, Shop, check, read, write
 from ossp_engine.model.calendar_edits import add_stop
 from ossp_engine.model.clock import DAYS
 from ossp_engine.model.run import issued
 from ossp_engine.model.tasks import tasks_of
 from ossp_gui.comparing.dialog import CompareDialog
 from ossp_gui.progress import dialog as progress_dialog
-from ossp_gui.progress.sheet import END, JOB, LEFT, NOTE, PLANNED, RAN_ON, START, STATUS
+from ossp_gui.progress.sheet import END, EVERYTHING, JOB, LEFT, NOTE, PLANNED, RAN_ON, START, STATUS
 from tests.gui.lists import click_title, keep_only, lines_of
 
 
@@ -119,6 +119,23 @@ def test_all_as_planned_is_one_step_to_undo(planner):
     assert routings.text(0, len(routings.columns) - 1) == "Done on Saw, 2027-01-04 06:00 to 2027-01-04 07:00"
     planner.press("Ctrl+Z")
     assert (planner.shop, planner.window.document.run.plan) == (plan.shop, plan)
+
+
+def test_work_done_before_time_0_in_a_shop_without_dates_is_saved_with_its_run(planner, plan, tmp_path):
+    load(planner, plan)
+
+    def finish_early(sheet):
+        sheet.view.setCurrentText(EVERYTHING)
+        click_cell(sheet, column(sheet, PLANNED).index("25 – 55"), STATUS)
+        type_text("d")
+
+    assert min(start for start, _, _ in progress(planner, 6, finish_early).values()) < 0
+    document = planner.window.document
+    assert not any(problem.is_error for problem in document.problems)
+    document.save(path := tmp_path / "early.ossp")
+    assert read(path) == document.project
+    write(path := tmp_path / "early.xlsx", document.shop)
+    assert read(path).shop == document.shop
 
 
 def test_what_follows_work_that_has_not_started_is_pointed_out_and_one_key_confirms_it(planner):
