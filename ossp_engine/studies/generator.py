@@ -53,9 +53,14 @@ def random_shops(jobs: int, machines: int, shops: int, seed: int = 1) -> list[Sh
     return [random_shop(jobs, machines, seed + index) for index in range(shops)]
 
 
+def require_operations(jobs: int, machines: int) -> None:
+    if (count := jobs * machines) > limits.MAX_OPERATIONS:
+        size = f"{jobs:,} jobs on {machines:,} machines"
+        raise InputError(f"{size} make {count:,} operations; the limit is {limits.MAX_OPERATIONS:,}.")
+
+
 def _require_size(jobs: int, machines: int, shops: int) -> None:
-    size = f"{jobs:,} jobs on {machines:,} machines"
-    if (operations := jobs * machines) > limits.MAX_OPERATIONS:
-        raise InputError(f"{size} make {operations:,} operations; the limit is {limits.MAX_OPERATIONS:,}.")
-    if (cells := shops * operations * machines) > limits.MAX_TRANSFER_CELLS:
+    require_operations(jobs, machines)
+    if (cells := shops * jobs * machines**2) > limits.MAX_TRANSFER_CELLS:
+        size = f"{jobs:,} jobs on {machines:,} machines"
         raise InputError(f"{size} need {cells:,} transfer times in all; the limit is {limits.MAX_TRANSFER_CELLS:,}.")

@@ -24,11 +24,14 @@ class Entry:
 
 @dataclass(frozen=True)
 class Contest:
-    """The first method is the one on trial, and gets `seeds` runs on each shop; its rivals get `rival_seeds`."""
+    """The first method is the one on trial, and gets `seeds` runs on each shop; its rivals get `rival_seeds`.
+
+    `weight` is one for all shops, or one for each by name, or None for fronts.
+    """
 
     shops: Mapping[str, Shop]
     methods: Sequence[str]
-    weight: float | None
+    weight: float | Mapping[str, float] | None
     time_limit: float
     seeds: int
     rival_seeds: int
@@ -37,20 +40,24 @@ class Contest:
     def size(self) -> int:
         return len(self.shops) * (self.seeds + self.rival_seeds * (len(self.methods) - 1))
 
+    def weight_of(self, shop: str) -> float | None:
+        return self.weight[shop] if isinstance(self.weight, Mapping) else self.weight
+
     def entries(self, stop: Event) -> Iterator[Entry]:
         """Every plan has passed the rule checker. A run that `stop` cuts short is dropped."""
-        for name, shop in self.shops.items():
+        for name in self.shops:
             for method in self.methods:
                 for seed in range(1, 1 + (self.seeds if method == self.methods[0] else self.rival_seeds)):
                     try:
-                        entry = Entry(name, method, seed, self._run(shop, method, seed, stop))
+                        entry = Entry(name, method, seed, self._run(name, method, seed, stop))
                     except (InputError, NoPlanError) as error:
                         entry = Entry(name, method, seed, None, str(error))
                     if stop.is_set():
                         return
                     yield entry
 
-    def _run(self, shop: Shop, method: str, seed: int, stop: Event) -> Run:
+    def _run(self, name: str, method: str, seed: int, stop: Event) -> Run:
+        shop, weight = self.shops[name], self.weight_of(name)
         if method in PEERS:
-            return run_peer(shop, method, self.weight, self.time_limit, seed, stop)
-        return solve(shop, method, weight=self.weight, time_limit=self.time_limit, seed=seed, stop=stop)
+            return run_peer(shop, method, weight, self.time_limit, seed, stop)
+        return solve(shop, method, weight=weight, time_limit=self.time_limit, seed=seed, stop=stop)

@@ -8,7 +8,7 @@ from ossp_engine.model.clock import DAYS, Clock, Shift
 from ossp_engine.model.shop import Job, Machine, Shop
 from ossp_engine.studies.generator import random_shop
 
-_MONDAY_MORNING = Clock(datetime(2027, 1, 4, 6), "minute")
+MONDAY_MORNING = Clock(datetime(2027, 1, 4, 6), "minute")
 _TWO_SHIFTS = (Shift(DAYS[:5], time(6), time(14)), Shift(DAYS[:5], time(14, 30), time(22)))
 _ELAPSED_PER_WORKED = 168 / 77.5
 _FIRST_SHIFT = 480
@@ -34,6 +34,6 @@ def shop_with_calendar(jobs: int, machines: int, seed: int = 1) -> Shop:
         tuple(map(new_machine, range(machines))),
         tuple(new_job(index, job) for index, job in enumerate(plain.jobs)),
         name=f"Calendar {jobs}x{machines}-{seed}",
-        clock=_MONDAY_MORNING,
+        clock=MONDAY_MORNING,
         shifts=_TWO_SHIFTS,
     )

@@ -188,7 +188,8 @@ def test_the_commands_work_on_routings_or_name_what_they_lack(ossp):
     assert "Changeover time  4 in 1 changeover\n" in out
     assert ossp("check solved.ossp")[:2] == (0, "Run 1 (auto, 1 plan): valid.\n")
     assert ossp("convert solved.ossp plan.xlsx")[1] == "Wrote plan.xlsx: 1 job, 1 machine, 2 operations, 1 run.\n"
-    for line, expected in ("model routed.ossp m.lp", 2), ("benchmark routed.ossp --solvers cpsat --weight 1", 1):
-        status, _, err = ossp(line)
-        assert status == expected
-        assert "lacks these rules: steps (A), second visits (A), waits (A), changeovers (Saw)." in err
+    assert ossp("benchmark routed.ossp --solvers cpsat --weight 1 --seeds 1 --plans plans")[0] == 0
+    assert read("plans/routed-cpsat-1.json").runs[0].plan.makespan == 10
+    status, _, err = ossp("model routed.ossp m.lp")
+    assert status == 2
+    assert "lacks these rules: steps (A), second visits (A), waits (A), changeovers (Saw)." in err
