@@ -2,7 +2,7 @@
 
     python .packaging/check_portable.py dist/ossp-planner
 
-A folder that was built for Windows runs under Wine. No Python is on the programs' path.
+A folder that was built for Windows runs under Wine, where no Python is installed. On Linux the path is empty.
 """
 
 import os
@@ -27,9 +27,6 @@ _ROUTINGS = """Order,Step,Machine,Time (min)
 Фланец,10,Lathe,30
 Фланец,20,Mill,40
 """
-_WINDOWS_START = (
-    "import os, subprocess, sys; os.environ['PATH'] = r'C:\\windows\\system32'; sys.exit(subprocess.call(sys.argv[1:]))"
-)
 
 
 def main(built: Path) -> None:
@@ -48,7 +45,7 @@ def main(built: Path) -> None:
 def _command(program: str, *arguments: str) -> list[str]:
     path = Path("planner", program).absolute()
     if path.with_suffix(".exe").exists():
-        return [str(ROOT / ".packaging" / "windows-python"), "-c", _WINDOWS_START, f"Z:{path}.exe", *arguments]
+        return [str(ROOT / ".packaging" / "windows-python"), "bare", f"{path}.exe", *arguments]
     return ["env", "PATH=", str(path), *arguments]
 
 
@@ -69,7 +66,7 @@ def _use_command_line() -> None:
 
 def _use_window(shop: Path) -> None:
     written, pdf = shop.stat().st_mtime_ns, shop.with_suffix(".pdf")
-    window = subprocess.Popen(_command("ossp-gui", str(shop)))
+    window = subprocess.Popen(_command("ossp-gui", str(shop)), stdin=subprocess.DEVNULL)
     try:
         main_title, print_title, save_title = r"\.ossp.*OSSP Planner", "^Print or save", "^Save as PDF"
         _press("ctrl+s", main_title, until=lambda: shop.exists() and shop.stat().st_mtime_ns != written)
