@@ -112,6 +112,8 @@ def test_a_window_on_this_pc_counts_until_it_is_killed(planner, shop_file):
     with subprocess.Popen(command, cwd=Path(__file__).parents[3], stdin=subprocess.PIPE) as process:
         try:
             planner.qtbot.waitUntil(lambda: bool(marked(planner, shop_file.parent)), timeout=120_000)
+            (marker,) = shop_file.parent.glob(".*.open")
+            planner.qtbot.waitUntil(lambda: marker.stat().st_size > 0)  # it is there a moment before its text
             planner.answers[:] = ["Cancel"]
             planner.window.files.open(shop_file)
         finally:
