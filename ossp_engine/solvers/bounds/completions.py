@@ -8,6 +8,7 @@ from ossp_engine.kernels.arrays import NEVER, Ints, IntTable
 from ossp_engine.model.rules import undeclared
 from ossp_engine.solvers.bounds.jobs import MOST_OPERATIONS_TO_ROUTE, best_route_end, job_ends
 from ossp_engine.solvers.bounds.machines import MACHINE_RULES, capacity_of, machine_pools
+from ossp_engine.solvers.bounds.routes import Routes
 from ossp_engine.solvers.instance import Instance
 
 _MOST_ROUTES = 2_000_000
@@ -17,15 +18,17 @@ _MOMENTS = 2_048
 class Completions:
     """`work` is the free work, jobs by the pools of `capacities`; `job_ends` are the earliest of each job."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, routes: Routes | None) -> None:
+        self.instance, self.routes = instance, routes
         arrays = instance.arrays
-        pools = [] if undeclared(instance.shop, MACHINE_RULES) else machine_pools(instance)
+        pools = [] if undeclared(instance.shop, MACHINE_RULES) else machine_pools(instance, routes)
         self.work: IntTable = np.zeros((len(arrays.due), len(pools)), np.int64)
+        self.pool = np.zeros(len(arrays.job), np.int64)  # by free operation
         for column, (_, operations) in enumerate(pools):
+            self.pool[operations] = column
             np.add.at(self.work[:, column], arrays.job[operations], arrays.work[operations])
         self.capacities = [capacity_of(instance, *pool) for pool in pools]
-        self.job_ends = job_ends(instance)
+        self.job_ends = np.maximum(job_ends(instance), routes.job_ends if routes else 0)
         self.dated = np.flatnonzero(arrays.due != NEVER)
 
     def lengthen_jobs(self, is_over: Callable[[], bool]) -> None:

@@ -1,26 +1,23 @@
-"""When each job can end at the earliest, were it alone in the shop."""
+"""When each job can end at the earliest, were it alone in an open shop. `routes` does the same for steps."""
 
 from functools import cache
 
 import numpy as np
 
-from ossp_engine.kernels.arrays import FREE, NEVER, NOT_PINNED, WAIT, Ints, IntTable
-from ossp_engine.model.deadlines import step_ends
-from ossp_engine.model.placement import Timetable
+from ossp_engine.kernels.arrays import NEVER, NOT_PINNED, Ints, IntTable
 from ossp_engine.model.rules import OPEN_SHOP_RULES, ROUTED_SHOP_RULES, undeclared
-from ossp_engine.model.tasks import pins_of
 from ossp_engine.solvers.instance import Instance
 
 MOST_OPERATIONS_TO_ROUTE = 12
 _RULES = OPEN_SHOP_RULES
-_STEP_RULES = ROUTED_SHOP_RULES
+_PIN_RULES = ROUTED_SHOP_RULES
 
 
 def job_ends(instance: Instance) -> Ints:
     """The release, the work from then on, and the least transfer into (or out of) all operations but one."""
     arrays = instance.arrays
     if undeclared(instance.shop, _RULES):
-        return _ends_by_steps(instance)
+        return arrays.pinned_until * (not undeclared(instance.shop, _PIN_RULES))
     size = arrays.machine_count
     counted = (arrays.pin == NOT_PINNED) | (arrays.pin >= arrays.release[arrays.job])
     job, machine, transfer_to = arrays.job[counted], arrays.machine[counted], arrays.transfer_to[counted]
@@ -35,20 +32,6 @@ def job_ends(instance: Instance) -> Ints:
     table[:, job, machine] = [arrays.work[counted], *least]
     travel = (table[1:].sum(axis=2) - table[1:].max(axis=2)).max(axis=0)
     return np.maximum(arrays.release + table[0].sum(axis=1) + travel, arrays.pinned_until)
-
-
-def _ends_by_steps(instance: Instance) -> Ints:
-    """The end of a job's last step, or of all its free work and waits one after another. Transfers are not counted."""
-    arrays, shop = instance.arrays, instance.shop
-    if undeclared(shop, _STEP_RULES):
-        return np.zeros(len(arrays.due), np.int64)
-    table, free = Timetable(shop, pins_of(shop)), arrays.free
-    by_steps = [
-        max((end for _, end in step_ends(table, job)), default=0) // instance.grain for job in range(len(shop.jobs))
-    ]
-    in_a_row = np.maximum(arrays.release, arrays.routing.jobs[:, FREE])
-    np.add.at(in_a_row, arrays.job[free], arrays.work[free] + arrays.routing.operations[free, WAIT])
-    return np.maximum(np.maximum(by_steps, in_a_row), arrays.pinned_until)
 
 
 def best_route_end(instance: Instance, job: int) -> int:

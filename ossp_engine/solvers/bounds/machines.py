@@ -5,9 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from ossp_engine.kernels.arrays import FIRST_PIN, FREE, SPANS_END, Ints
+from ossp_engine.kernels.arrays import FREE, Ints
 from ossp_engine.model.rules import ROUTED_SHOP_RULES
 from ossp_engine.model.working_time import FOREVER, Span, WorkingTime, merge_spans
+from ossp_engine.solvers.bounds.hours import pinned_spans
+from ossp_engine.solvers.bounds.pools import connected_machines
+from ossp_engine.solvers.bounds.routes import Routes
 from ossp_engine.solvers.instance import Instance
 
 MACHINE_RULES = ROUTED_SHOP_RULES
@@ -83,27 +86,26 @@ class PooledCapacity:
         return self.time_for(np.cumsum(work))
 
 
-def machine_pools(instance: Instance) -> list[tuple[list[int], Ints]]:
-    """The sets of machines that no free operation can leave, each with its operations."""
+def machine_pools(instance: Instance, routes: Routes | None) -> list[tuple[list[int], Ints]]:
+    """The sets of machines that no free operation can leave, each with its operations. An open shop needs no routes."""
     arrays = instance.arrays
-    pool = np.arange(arrays.machine_count)
-    for machines in set() if arrays.is_open else {tuple(instance.modes(task)) for task in arrays.free.tolist()}:
-        pool[np.isin(pool, pool[list(machines)])] = pool[machines[0]]
-    of_free = pool[arrays.machine[arrays.free]]
-    return [(np.flatnonzero(pool == each).tolist(), arrays.free[of_free == each]) for each in np.unique(of_free)]
+    if routes is None:
+        pool, free, machine = np.arange(arrays.machine_count), arrays.free, arrays.machine[arrays.free]
+    else:
+        pool, free, machine = connected_machines(routes), routes.tasks, routes.least(routes.machine)
+    return [(np.flatnonzero(pool == each).tolist(), free[pool[machine] == each]) for each in np.unique(pool[machine])]
 
 
 def capacity_of(instance: Instance, machines: list[int], operations: Ints) -> Capacity | PooledCapacity:
     arrays, capacities = instance.arrays, []
     jobs = arrays.job[operations]
     for machine in machines:
-        pinned = arrays.spans[arrays.calendar[machine, FIRST_PIN] : arrays.calendar[machine, SPANS_END]].tolist()
         begin = max(
             int(arrays.release[jobs].min()), 0 if arrays.is_open else int(arrays.routing.machines[machine, FREE])
         )
         if instance.calendars[machine].longest_span:
             capacities.append(
-                Capacity(instance.calendars[machine], list(map(tuple, pinned)), begin, arrays.work[operations])
+                Capacity(instance.calendars[machine], pinned_spans(instance, machine), begin, arrays.work[operations])
             )
     is_simple = len(machines) == 1 and len(np.unique(jobs)) == len(jobs)
     return capacities[0] if is_simple else PooledCapacity(capacities)

@@ -1,24 +1,28 @@
+from contextlib import ExitStack
 from fractions import Fraction
+from random import Random
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ossp_engine import Job, Machine, Shop
+from ossp_engine import Job, Machine, Operation, Pin, Shop
 from ossp_engine.model.working_time import WorkingTime
-from ossp_engine.solvers.bounds import raise_first_bound, tighten_bound
-from ossp_engine.solvers.bounds.completions import Completions
+from ossp_engine.solvers import bounds
+from ossp_engine.solvers.bounds import priced_ends, priced_hours, raise_first_bound, tighten_bound
 from ossp_engine.solvers.bounds.machines import Capacity
 from ossp_engine.solvers.instance import Instance, Schedule
 from ossp_engine.solvers.search import Search
 from tests import oracle
-from tests.strategies import detour_shops, routed_shops, tiny_shops
+from tests.strategies import busy_shop, detour_shops, random_deadline_shop, routed_shops, tiny_shops
 
 
 def lower_bounds(instance):
-    completions = Completions(instance)
-    return completions.makespan(), completions.whole_tardiness() * instance.arrays.weight_unit
+    search = new_search(instance.shop)
+    raise_first_bound(search)
+    return search.goal_bounds[0], search.goal_bounds[1] * instance.arrays.weight_unit
 
 
 def new_search(shop, weight=None):
@@ -39,8 +43,75 @@ def one_machine(works, due=None, **rules):
     return Shop([Machine("M", **rules)], [Job(f"J{j}", [work], due=due) for j, work in enumerate(works)])
 
 
+def routed(machines, *routes, due=None, **rules):
+    """Each route is a list of operations, with the steps 0, 1, ... unless they state their own."""
+    jobs = [
+        Job(f"J{j}", operations=[Operation(**{"step": step} | item) for step, item in enumerate(route)], due=due)
+        for j, route in enumerate(routes)
+    ]
+    return Shop([Machine(item) if isinstance(item, str) else item for item in machines], jobs, **rules)
+
+
+def crowded_shop(seed):
+    """Six operations that queue for shared machines. The bounds are often exact here, so that a slip shows."""
+    random = Random(seed)
+    names, families = "ABC"[: random.randint(1, 3)], "xyz"
+
+    def machine(name):
+        listed = {a: {b: random.randint(0, 6) for b in random.sample(families, 2)} for a in random.sample(families, 2)}
+        return Machine(
+            name,
+            changeover=random.choice([0, 3, 5]),
+            changeovers=random.choice([{}, listed]),
+            set_up_for=random.choice([None, *families]),
+            stops=random.choice([(), [(at := random.randint(0, 12), at + random.randint(1, 9))]]),
+            resumable=random.random() < 0.3,
+        )
+
+    def operation(step):
+        return Operation(
+            {name: random.randint(1, 6) for name in random.sample(names, random.randint(1, len(names)))},
+            step=random.choice([step, step, step, 1, None]),
+            wait=random.choice([0, 0, 0, 4]),
+            family=random.choice(families),
+        )
+
+    jobs = [
+        Job(
+            f"J{j}",
+            operations=list(map(operation, range(count))),
+            due=random.randint(0, 12),
+            release=random.choice([0, 0, 3]),
+            weight=random.randint(1, 3),
+        )
+        for j, count in enumerate(random.choice([(2, 2, 2), (3, 3), (1, 1, 1, 1, 1), (1, 2, 3), (4, 2)]))
+    ]
+    transfer = [[random.choice([0, 1, 2, 7]) * (a != b) for b in names] for a in names]
+    return Shop(list(map(machine, names)), jobs, transfer=random.choice([None, transfer]))
+
+
+def crowded_shops():
+    return st.integers(0, 2**32).map(crowded_shop)
+
+
+def assert_prices_are_sound(shop, weight, by_hours, moments):
+    """Tiny shops would get a cell for each grain. A few `moments` show the rounding of large ones."""
+    search = new_search(shop, weight)
+    with ExitStack() as patches:
+        patches.enter_context(patch.object(bounds, "_MOSTLY_ONE_STEP", 2 * by_hours))
+        if moments:
+            patches.enter_context(patch.multiple(priced_ends, _FIRST_MOMENTS=moments, _MOST_MOMENTS=moments))
+            patches.enter_context(patch.object(priced_hours, "_MOST_PROVEN", 8 * moments))
+        tighten_bound(search)
+    grain = Fraction(search.instance.grain, 1000)
+    for makespan, tardiness in oracle.front(shop):
+        assert search.goal_bounds[0] * grain <= makespan
+        assert search.goal_bounds[1] * oracle.exact(search.arrays.weight_unit) * grain <= tardiness
+        assert search.bound <= float((oracle.exact(weight) * makespan + (1 - oracle.exact(weight)) * tardiness) / grain)
+
+
 @settings(max_examples=4 * settings().max_examples)
-@given(tiny_shops() | detour_shops() | routed_shops() | routed_shops())
+@given(tiny_shops() | detour_shops() | routed_shops() | routed_shops() | crowded_shops())
 def test_no_plan_beats_a_bound(shop):
     instance = Instance.of(shop)
     first = [oracle.exact(round(bound * instance.unit, 6)) for bound in lower_bounds(instance)]
@@ -48,6 +119,17 @@ def test_no_plan_beats_a_bound(shop):
     assert first[0] <= makespan
     assert first[1] <= tardiness
     assert all(makespan <= point[0] and tardiness <= point[1] for point in oracle.front(shop))
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(
+    tiny_shops() | routed_shops() | crowded_shops(),
+    st.sampled_from([0, 0.5, 0.9, 1 - 1e-16]),
+    st.booleans(),
+    st.sampled_from([None, 4, 12]),
+)
+def test_no_plan_beats_either_kind_of_prices_on_any_grid(shop, weight, by_hours, moments):
+    assert_prices_are_sound(shop, weight, by_hours, moments)
 
 
 @given(st.lists(st.integers(1, 12), min_size=1, max_size=6), st.integers(0, 4), st.integers(1, 5))
@@ -75,6 +157,77 @@ def test_no_packing_of_windows_beats_the_bound(works, slack, pause):
 )
 def test_first_bound_counts_each_rule(shop, expected):
     assert lower_bounds(Instance.of(shop)) == expected
+
+
+_FLOW = [{"on": {"A": 1}}, {"on": {"B": 5}}, {"on": {"C": 2}}]
+_COLOURS = [[{"on": {"A": 2}, "family": family}] for family in "xyzx"]
+
+
+@pytest.mark.parametrize(
+    "shop",
+    [
+        pytest.param(routed("ABC", _FLOW, _FLOW), id="heads and tails"),
+        pytest.param(routed("ABC", _FLOW, _FLOW, transfer=[[0, 3, 0], [0, 0, 4], [0, 0, 0]]), id="transfers"),
+        pytest.param(routed("A", *[[{"on": {"A": 2}, "wait": 7}]] * 2), id="waits"),
+        pytest.param(routed(["A", Machine("B", stops=[(3, 9)]), "C"], _FLOW, _FLOW), id="a stop"),
+        pytest.param(routed("ABC", [{"on": {"A": 1}, "pinned": Pin("A", 6)}, *_FLOW[1:]], _FLOW[:1]), id="a pin"),
+        pytest.param(routed([Machine("A", changeover=5)], *_COLOURS), id="changeovers"),
+        pytest.param(routed([Machine("A", changeover=5, set_up_for="w")], *_COLOURS), id="first changeover"),
+        pytest.param(
+            routed("ABC", *[[{"on": {"A": 4, "B": 4}}]] * 4, [{"on": {"B": 1, "C": 1}}]), id="a pool within a pool"
+        ),
+        pytest.param(
+            routed(
+                "ABCD",
+                [{"on": {"C": 1}}, {"on": {"A": 8, "B": 8}}],
+                *[[{"on": {"D": 3}}, {"on": {"A": 6, "B": 6}}]] * 3,
+            ),
+            id="a head for each machine",
+        ),
+    ],
+)
+def test_first_bound_is_the_least_makespan_of_a_simple_routed_shop(shop):
+    instance = Instance.of(shop)
+    assert lower_bounds(instance)[0] * instance.unit == oracle.front(shop)[0][0]
+
+
+def test_work_that_never_fits_is_not_priced():
+    shop = random_deadline_shop(527)  # one operation fits only overtime that ends before its release
+    assert oracle.front(shop) == []
+    assert tightened(shop)[0] > 10**12
+
+
+def test_a_slow_machine_counts_for_less():
+    shop = routed("AB", *[[{"on": {"A": 2, "B": 7}}]] * 9)
+    assert lower_bounds(Instance.of(shop))[0] < tightened(shop)[0] == 14  # seven jobs on A and two on B
+
+
+def test_prices_see_queues_between_steps(monkeypatch):
+    monkeypatch.setattr(bounds, "_LEAST_SECONDS", 0.1)
+    shop = routed("ABC", _FLOW, _FLOW, _FLOW[1:], due=7)
+    least = oracle.front(shop)[-1][1]
+    assert lower_bounds(Instance.of(shop))[1] < least
+    assert 0.9 * least < tightened(shop)[1] <= least
+
+
+def test_prices_see_that_the_shortest_plan_is_late():
+    machines, slow = ["A", "B"], [{"on": {"A": 5}}, {"on": {"B": 9}}]
+    urgent = Job("Urgent", operations=[Operation({"A": 4})], due=4, weight=3)
+    shop = Shop(list(map(Machine, machines)), [*routed(machines, slow).jobs, urgent])
+    assert oracle.front(shop) == [(14, 15), (18, 0)]
+    search = new_search(shop, 0.5)
+    tighten_bound(search)
+    assert search.goal_bounds == (14, 0)
+    assert 7 < search.bound <= 9
+
+
+@pytest.mark.parametrize("shop", [busy_shop(12, 4), crowded_shop(3)])
+def test_a_fixed_amount_of_work_repeats(shop):
+    first, second = new_search(shop, 0.5), new_search(shop, 0.5)
+    tighten_bound(first)
+    with patch("time.perf_counter", side_effect=range(0, 10**9, 100)):
+        tighten_bound(second)
+    assert (first.bound, first.goal_bounds) == (second.bound, second.goal_bounds)
 
 
 def test_prices_see_the_weights_of_waiting_jobs():
