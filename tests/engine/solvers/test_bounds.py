@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ossp_engine import Job, Machine, Operation, Pin, Shop
 from ossp_engine.model.working_time import WorkingTime
 from ossp_engine.solvers import bounds
-from ossp_engine.solvers.bounds import priced_ends, priced_hours, raise_first_bound, tighten_bound
+from ossp_engine.solvers.bounds import hours, pools, priced_ends, priced_hours, raise_first_bound, tighten_bound
 from ossp_engine.solvers.bounds.machines import Capacity
 from ossp_engine.solvers.instance import Instance, Schedule
 from ossp_engine.solvers.search import Search
@@ -95,13 +95,15 @@ def crowded_shops():
 
 
 def assert_prices_are_sound(shop, weight, by_hours, moments):
-    """Tiny shops would get a cell for each grain. A few `moments` show the rounding of large ones."""
+    """Tiny shops would get a cell for each grain. A few `moments` show the rounding and thinning of large ones."""
     search = new_search(shop, weight)
     with ExitStack() as patches:
         patches.enter_context(patch.object(bounds, "_MOSTLY_ONE_STEP", 2 * by_hours))
         if moments:
             patches.enter_context(patch.multiple(priced_ends, _FIRST_MOMENTS=moments, _MOST_MOMENTS=moments))
             patches.enter_context(patch.object(priced_hours, "_MOST_PROVEN", 8 * moments))
+            patches.enter_context(patch.object(hours, "_MOST_SPANS", moments // 2))
+            patches.enter_context(patch.object(pools, "_MOST_CELLS", moments))
         tighten_bound(search)
     grain = Fraction(search.instance.grain, 1000)
     for makespan, tardiness in oracle.front(shop):
