@@ -118,7 +118,7 @@ def prepare(solver: str, stop: Event, shop: Shop | None = None) -> None:
     if shop and not stop.is_set():
         load_kernels(method.kernels_for(shop))
         method.load()
-    compile_kernels(method.kernels + method.routed_kernels, stop, is_urgent=False)
+    compile_kernels(method.kernels + method.routed_kernels + method.graph_kernels, stop, is_urgent=False)
     if not stop.is_set():
         method.load()
 

@@ -14,6 +14,7 @@ from ossp_engine.model.clock import DAYS
 from ossp_engine.model.deadlines import deadlines_of
 from ossp_engine.model.rounding import with_lengths, with_moments
 from ossp_engine.model.shop import count_operations
+from ossp_engine.model.tasks import tasks_of
 from ossp_engine.model.validation import find_problems
 
 _seeds = st.integers(0, 2**32)
@@ -97,6 +98,17 @@ def random_routed_shop(seed, size=None, *, has_deadlines=True):
             pinned = _with_pin(shop, j, m, at)
         shop = pinned if is_wanted(pinned) else shop
     return _scaled(shop, random.choice([1, 1, 0.1, 2.5]))
+
+
+def unstopped_shop(seed, size=None):
+    """A routed shop with open work and no pins, whose machines never stop."""
+    random = Random(seed)
+    while True:
+        shop = _unpinned_routed_shop(random, size)
+        always = {"available": None, "unavailable": None, "shifts": (), "stops": (), "overtime": ()}
+        shop = replace(shop, shifts=(), machines=[replace(machine, **always) for machine in shop.machines])
+        if _is_valid(shop) and not all(task.actual for task in tasks_of(shop)):
+            return shop
 
 
 def random_deadline_shop(seed):

@@ -81,7 +81,7 @@ class ShopArrays(NamedTuple):
     machine_count: int
     weight_unit: float  # what a `job_weight` of 1 stands for
     is_plain: bool  # only the paper's calendar: no shift, one-off stop, pause or pin
-    is_open: bool  # an open shop, whose kernels need nothing of `routing`
+    is_open: bool  # an open shop, whose kernels need only the hours of `routing`
 
 
 def zeros(size: int) -> Ints:

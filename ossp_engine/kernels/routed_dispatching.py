@@ -44,6 +44,7 @@ class Dispatcher(NamedTuple):
     trial: Ints
     rank: Ints
     job_left: Ints
+    machine_left: Floats  # an operation counts on each of its machines, in equal parts
     next_stepped: Ints  # by job: how far through `by_step` its scheduled operations reach
     is_placed: Ints
     queue: Ints  # each machine's waiting modes by rank, from `head` up to `tail`
@@ -67,6 +68,7 @@ def new_dispatcher(shop: ShopArrays, order: Ints) -> Dispatcher:
         trial=zeros(jobs),
         rank=zeros(jobs),
         job_left=zeros(jobs),
+        machine_left=np.zeros(machines),
         next_stepped=zeros(jobs),
         is_placed=zeros(len(shop.job)),
         queue=zeros(len(modes)),
@@ -141,17 +143,28 @@ def _enqueue(shop: ShopArrays, dispatcher: Dispatcher, mode: int) -> None:
 
 
 @inlined
-def _fill_queues(shop: ShopArrays, dispatcher: Dispatcher) -> int:
+def _count_left(shop: ShopArrays, dispatcher: Dispatcher, operation: int, sign: int) -> None:
+    first, last, modes = shop.routing.first_mode[operation], shop.routing.first_mode[operation + 1], shop.routing.modes
+    for mode in range(first, last):
+        dispatcher.machine_left[modes[mode, MACHINE]] += sign * shop.work[operation] / (last - first)
+
+
+@inlined
+def _fill_queues(shop: ShopArrays, dispatcher: Dispatcher, rule: PriorityRule) -> int:
     """Returns the most work that any job has."""
     routing, longest_job = shop.routing, 0
     copy_range(dispatcher.first, dispatcher.head, 0, shop.machine_count)
     copy_range(dispatcher.first, dispatcher.tail, 0, shop.machine_count)
+    for machine in range(shop.machine_count):
+        dispatcher.machine_left[machine] = 0
     for rank in range(len(dispatcher.trial)):
         job, total = dispatcher.trial[rank], 0
         dispatcher.rank[job], dispatcher.next_stepped[job] = rank, routing.first_stepped[job]
         for operation in range(shop.first_operation[job], shop.first_operation[job + 1]):
             if shop.pin[operation] == NOT_PINNED:
                 dispatcher.is_placed[operation] = 0
+                if rule.per_work_left:
+                    _count_left(shop, dispatcher, operation, 1)
                 total += shop.work[operation] + routing.operations[operation, WAIT]
                 if routing.operations[operation, STEP] <= routing.first_stepped[job]:
                     for mode in range(routing.first_mode[operation], routing.first_mode[operation + 1]):
@@ -179,15 +192,16 @@ def _open_next_step(shop: ShopArrays, dispatcher: Dispatcher, rule: PriorityRule
 def _dispatch(shop: ShopArrays, dispatcher: Dispatcher, rule: PriorityRule) -> None:
     partial, routing, values = dispatcher.partial, shop.routing, dispatcher.choice_value
     clear_routed(shop, partial)
-    longest_job, waiting, unchosen = _fill_queues(shop, dispatcher), len(shop.free), shop.machine_count
+    longest_job, waiting, unchosen = _fill_queues(shop, dispatcher, rule), len(shop.free), shop.machine_count
     while waiting:
         if unchosen:
             unchosen -= 1
             machine = unchosen
         else:
-            machine = 0
-            for other in range(1, len(values)):
-                machine = other if values[other] < values[machine] else machine
+            machine, least = 0, np.inf
+            for other in range(len(values)):
+                value = values[other] - rule.per_work_left * dispatcher.machine_left[other]
+                machine, least = other if value < least else machine, min(value, least)
             mode = dispatcher.choice[machine]
             operation = routing.modes[mode, OPERATION]
             job = shop.job[operation]
@@ -197,6 +211,8 @@ def _dispatch(shop: ShopArrays, dispatcher: Dispatcher, rule: PriorityRule) -> N
                 dispatcher.is_placed[operation] = 1
                 dispatcher.job_left[job] -= shop.work[operation] + routing.operations[operation, WAIT]
                 waiting -= 1
+                if rule.per_work_left:
+                    _count_left(shop, dispatcher, operation, -1)
                 if routing.operations[operation, STEP] != NO_STEP:
                     _open_next_step(shop, dispatcher, rule, job)
         _choose(shop, dispatcher, rule, machine, longest_job)

@@ -12,6 +12,7 @@ from ossp_engine.kernels.arrays import (
     FIRST_PIN,
     FIRST_SHIFT,
     FIRST_STOP,
+    FREE,
     HAS_CHANGEOVERS,
     IRREGULAR,
     LISTED_UNTIL,
@@ -52,8 +53,13 @@ def place(shop: ShopArrays, operation: int, machine_free: int, job_free: int, jo
         start = _fit_cycle(shop.calendar, machine, ready, work)
         return start, start + work
     job = shop.job[at]
-    ready = max(ready, shop.release[job])
-    start, end = fit(shop, machine, ready, work)
+    ready = max(ready, shop.release[np.uint64(job)])
+    start, end = _fit_listed(shop, machine, shop.routing.machines[np.uint64(machine), FREE], 0, ready, work)
+    is_listed = end < shop.routing.machines[np.uint64(machine), LISTED_UNTIL]
+    if is_listed and shop.pinned_until[np.uint64(job)] <= job_free:
+        return start, end
+    if not is_listed:
+        start, end = fit(shop, machine, ready, work)
     for pin in range(shop.first_pin[job], shop.first_pin[job + 1]):
         if shop.pins[pin, PIN_END] <= job_free:
             continue
@@ -202,8 +208,10 @@ def fit(shop: ShopArrays, machine: int, ready: int, work: int) -> tuple[int, int
 
 @inlined
 def latest_start(shop: ShopArrays, machine: int, end: int, work: int) -> int:
-    """No start after this one ends by `end`. Only a plain cycle is counted, so it may be too hopeful."""
+    """No start after this one ends by `end`. Not every stop is counted, so it may be too hopeful."""
     row, start = np.uint64(machine), end - work
+    if not shop.is_plain and end <= shop.routing.machines[row, LISTED_UNTIL]:
+        return latest_listed(shop, machine, end, work)
     period = shop.calendar[row, PERIOD]
     if period == 0 or shop.calendar[row, RESUMABLE]:
         return start

@@ -42,6 +42,13 @@ ROUTED_SHOP_RULES = OPEN_SHOP_RULES | {
     *(Rule.STEPS, Rule.MACHINE_CHOICE, Rule.SECOND_VISITS),
     *(Rule.WAITS, Rule.CHANGEOVERS, Rule.HISTORY),
 }
+# Where no machine stops and nothing is pinned, a schedule is a graph whose longest paths give its times.
+GRAPH_RULES = frozenset(
+    {
+        *(Rule.TRANSFERS, Rule.RELEASES, Rule.JOB_WEIGHTS, Rule.NOW, Rule.STEPS, Rule.MACHINE_CHOICE),
+        *(Rule.SECOND_VISITS, Rule.WAITS, Rule.CHANGEOVERS, Rule.HISTORY),
+    }
+)
 
 
 @derived

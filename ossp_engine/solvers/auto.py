@@ -5,11 +5,12 @@ import numpy as np
 from ossp_engine.kernels.arrays import Ints
 from ossp_engine.solvers.bounds import raise_first_bound, tighten_bound
 from ossp_engine.solvers.cpsat.proving import prove
-from ossp_engine.solvers.heuristics.annealer import Annealer, RecentStates
+from ossp_engine.solvers.heuristics.annealer import Annealer, SharedState
 from ossp_engine.solvers.heuristics.clock import SearchClock, Slices
 from ossp_engine.solvers.heuristics.for_front import search_front
-from ossp_engine.solvers.heuristics.for_makespan import shorten_in_rounds
+from ossp_engine.solvers.heuristics.for_makespan import shorten, shorten_in_rounds
 from ossp_engine.solvers.heuristics.for_tardiness import dispatch_by_rank, search_list_in_rounds
+from ossp_engine.solvers.heuristics.graph_shops import is_graph
 from ossp_engine.solvers.heuristics.seeding import offer_first_schedules
 from ossp_engine.solvers.search import Search
 
@@ -23,6 +24,7 @@ _MAKESPAN_SHARES = (0.4, 0.8)  # by annealer, where the makespan leads a weighte
 _BOUND_SHARE = 0.04
 _PROOF_SHARE = 0.8
 _POLISH_SHARE = 0.6
+_SHARE_BESIDE_TABU = 0.3
 
 
 def search_portfolio(search: Search) -> None:
@@ -31,8 +33,8 @@ def search_portfolio(search: Search) -> None:
     if not len(search.arrays.free):
         prove(search, workers=1)
         return
-    clock, recent = SearchClock(search), RecentStates(search)
-    annealers = [Annealer(search, clock, recent, number) for number in range(clock.annealer_count)]
+    clock, shared = SearchClock(search), SharedState(search)
+    annealers = [Annealer(search, clock, shared, number) for number in range(clock.annealer_count)]
     work = [_improve(annealer) for annealer in annealers]
     work[-1] = _with_proofs(annealers[-1], work[-1])
     clock.run(work)
@@ -45,7 +47,7 @@ def _only_makespan_counts(search: Search) -> bool:
 def _improve(annealer: Annealer) -> Slices:
     search, until = annealer.search, annealer.clock.horizon
     if _only_makespan_counts(search):
-        yield from shorten_in_rounds(annealer, 1.0, until)
+        yield from shorten(annealer, until)
     elif search.weight is None:
         yield from search_front(annealer, until)
     else:
@@ -75,6 +77,8 @@ def _proof_share(annealer: Annealer) -> float:
     search = annealer.search
     if annealer.size <= _PROVABLE * max(1, annealer.clock.horizon / 10) ** 0.15:
         return _PROOF_SHARE
+    if _only_makespan_counts(search) and is_graph(search.instance):
+        return _SHARE_BESIDE_TABU * (annealer.size <= _PROVABLE_FOR_MAKESPAN)
     if _only_makespan_counts(search) and annealer.size <= _PROVABLE_FOR_MAKESPAN:
         return 1
     is_mostly_makespan = _only_makespan_counts(search) or len(_late_jobs(search)) <= _FEW_LATE_JOBS

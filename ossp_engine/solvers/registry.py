@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ossp_engine.model.problems import InputError
-from ossp_engine.model.rules import PAPER_RULES, ROUTED_SHOP_RULES, Rule, is_open_shop, undeclared
+from ossp_engine.model.rules import GRAPH_RULES, PAPER_RULES, ROUTED_SHOP_RULES, Rule, is_open_shop, undeclared
 from ossp_engine.model.shop import Shop
 from ossp_engine.solvers.paper import settings as paper
 from ossp_engine.solvers.settings import Settings
@@ -17,6 +17,7 @@ SearchFunction = Callable[["Search"], None]
 
 _HEURISTICS = ("dispatching", "list_search", "job_ranking", "decoding")
 _ROUTED_HEURISTICS = ("routed_list_search", "routed_dispatching", "job_ranking", "routed_decoding")
+_GRAPH_HEURISTICS = ("tabu_search", "critical_annealing")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +25,7 @@ class Solver:
     """`load` does the slow imports and returns the search function. A shop with other than its `rules` is refused.
 
     `kernels` names the modules of `ossp_engine.kernels` to compile beforehand; `routed_kernels`, if any, replace them
-    beyond open shops. `time_limit` applies when the user
+    beyond open shops, and `graph_kernels` join those where no machine stops. `time_limit` applies when the user
     gives neither a limit nor an iteration budget; None leaves the end to the method's own rule.
     Only a method that `builds_on_plans` makes use of `start_from`.
     """
@@ -36,6 +37,7 @@ class Solver:
     rules: Set[Rule]
     kernels: tuple[str, ...] = ()
     routed_kernels: tuple[str, ...] = ()
+    graph_kernels: tuple[str, ...] = ()
     settings: type[Settings] = Settings
     finds_front: bool = True
     builds_on_plans: bool = False
@@ -43,7 +45,9 @@ class Solver:
     noun: str = "This method"
 
     def kernels_for(self, shop: Shop) -> tuple[str, ...]:
-        return self.routed_kernels if self.routed_kernels and not is_open_shop(shop) else self.kernels
+        if not self.routed_kernels or is_open_shop(shop):
+            return self.kernels
+        return self.routed_kernels + (() if undeclared(shop, GRAPH_RULES) else self.graph_kernels)
 
     def require_rules(self, shop: Shop) -> None:
         if lacking := undeclared(shop, self.rules):
@@ -107,6 +111,7 @@ _DECLARED = (
         rules=ROUTED_SHOP_RULES,
         kernels=_HEURISTICS,
         routed_kernels=_ROUTED_HEURISTICS,
+        graph_kernels=_GRAPH_HEURISTICS,
         builds_on_plans=True,
         time_limit=10,
     ),
@@ -119,6 +124,7 @@ _DECLARED = (
         rules=ROUTED_SHOP_RULES,
         kernels=_HEURISTICS,
         routed_kernels=_ROUTED_HEURISTICS,
+        graph_kernels=_GRAPH_HEURISTICS,
         builds_on_plans=True,
         time_limit=60,
     ),

@@ -7,14 +7,11 @@ from math import gcd
 import numpy as np
 
 from ossp_engine.kernels.arrays import (
-    MACHINE,
     NEVER,
     NO_FAMILY,
     NO_STEP,
     NOT_LISTED,
     NOT_PINNED,
-    OPERATION,
-    WORK,
     Ints,
     IntTable,
     Routing,
@@ -161,7 +158,7 @@ def _routing(pinned: Timetable, transfer_table: list[int], grain: int, is_open: 
     def last_before_now(line: list[Slot], history: Slot | None) -> Slot | None:
         return max((slot for slot in line if slot.start < pinned.now), default=history)
 
-    hours = _listed_hours(pinned, modes, grain)
+    hours = _listed_hours(pinned, free, grain)
     jobs, machines, listed, squares = [], [], np.zeros((size, len(families)), np.int64), [np.array([NOT_LISTED])]
     for job, route in enumerate(pinned.routes):
         slot = last_before_now(route, pinned.job_history.get(job))
@@ -214,18 +211,18 @@ def _routing(pinned: Timetable, transfer_table: list[int], grain: int, is_open: 
     )
 
 
-def _listed_hours(pinned: Timetable, modes: IntTable, grain: int) -> list[IntTable]:
+def _listed_hours(pinned: Timetable, free: list[int], grain: int) -> list[IntTable]:
     """Enough working spans for any reasonable plan. The kernels work out later ones from the calendar, more slowly."""
-    loads = np.bincount(modes[:, MACHINE], modes[:, WORK], 1)
-    lengths = np.bincount([pinned.tasks[task].job for task in modes[:, OPERATION].tolist()], modes[:, WORK], 1)
-    enough, last_release = (
-        2 * (loads.max() + lengths.max()) * grain,
-        max(to_ticks(job.release) for job in pinned.shop.jobs),
-    )
+    loads, lengths = [0] * len(pinned.queues), [0] * len(pinned.routes)
+    for task in map(pinned.tasks.__getitem__, free):
+        for machine, work in task.modes.items():
+            loads[machine] += work
+            lengths[task.job] += work
+    enough, last_release = 2 * (max(loads) + max(lengths)), max(to_ticks(job.release) for job in pinned.shop.jobs)
     tables = []
     for calendar, queue in zip(pinned.calendars, pinned.queues, strict=True):
         spans, worked = [], 0
-        if len(modes) and calendar.longest_span and not (queue and queue[-1].start >= pinned.now):
+        if free and calendar.longest_span and not (queue and queue[-1].start >= pinned.now):
             for opens, closes in islice(calendar.spans(pinned.now, FOREVER), _MOST_HOURS // len(pinned.calendars)):
                 spans.append((opens // grain, closes // grain if closes < FOREVER else NEVER))
                 worked += max(0, closes - max(opens, last_release))

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from threading import Lock
 from typing import NamedTuple, Protocol
 
@@ -12,12 +13,14 @@ from ossp_engine.kernels.arrays import Ints
 from ossp_engine.kernels.job_ranking import anneal_ranking
 from ossp_engine.kernels.objective import Candidates, MoveLimits, Objective, PriorityRule, new_candidates
 from ossp_engine.kernels.randomness import random_state
-from ossp_engine.solvers.heuristics.clock import SearchClock, Slices
+from ossp_engine.solvers.heuristics.clock import Round, SearchClock, Slices
+from ossp_engine.solvers.heuristics.population import Population
 from ossp_engine.solvers.heuristics.relaxing import first_order, new_ranking, relaxed_shop
 from ossp_engine.solvers.instance import Schedule
 from ossp_engine.solvers.search import Point, Search, against
 
 _RECENT_STATES = 40
+_GRAPH_REACH = 2
 _RANKING_TEMPERATURES = (0.6, 0.03)
 
 
@@ -68,12 +71,17 @@ class Scalarisation:
         return sinking(temperatures, share, self.scale)
 
 
-class RecentStates:
-    """The population on the charts: the annealers' latest states for each weight."""
+class SharedState:
+    """What the annealers have in common besides the archive: populations, and latest states for the charts."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._lock = search, Lock()
         self._states: dict[float, deque[Point]] = {}
+        self._populations: dict[str, Population] = {}
+
+    def population(self, name: str, size: float, weight: float) -> Population:
+        """The first annealer to ask for it sets its size."""
+        return self._populations.setdefault(name, Population(self._search, size, weight))
 
     def record(self, makespan: int, tardiness: float, weight: float) -> None:
         with self._lock:
@@ -83,12 +91,12 @@ class RecentStates:
 
 
 class Annealer:
-    def __init__(self, search: Search, clock: SearchClock, recent: RecentStates, number: int) -> None:
+    def __init__(self, search: Search, clock: SearchClock, shared: SharedState, number: int) -> None:
         self.search, self.clock, self.number, self.arrays = search, clock, number, search.arrays
         self.size = len(self.arrays.free)
         self.mean_work = float(self.arrays.work[self.arrays.free].mean())
         self.random = np.random.default_rng([search.seed, number])
-        self._recent = recent
+        self.shared = shared
         self._kernel_random = random_state(search.seed, number)
         self._candidates = new_candidates(self.arrays)
         self._front: tuple[Schedule, ...] = ()
@@ -97,6 +105,8 @@ class Annealer:
         self.list_move_cost, self._dispatch_cost = (
             a + self.size / b for a, b in (tuning.list_cost, tuning.dispatch_cost)
         )
+
+        self.tabu_step_cost, self.graph_move_cost = 2 + self.size / 50, 0.6 + self.size / 170
 
     def new_dispatcher(self, order: Ints) -> Dispatcher:
         return self._dispatching.new_dispatcher(self.arrays, order)
@@ -136,32 +146,64 @@ class Annealer:
 
     def search_list(
         self, schedule: Schedule, scalarisation: Scalarisation, temperatures: tuple[float, float], until: float
-    ) -> Slices:
-        """Anneal the list of operations of a schedule."""
+    ) -> Round:
+        """Anneal the list of operations of a schedule. Returns the schedule at which that ends."""
         if not self.arrays.is_open:  # CP-SAT may have used a machine that has room only in overtime
             schedule = self.search.decoded(schedule.start, schedule.machine)
         order = self.arrays.free[np.argsort(schedule.start[self.arrays.free], kind="stable")]
         state = self._list_search.new_list_state(self.arrays, order, schedule.machine)
+        anneal = partial(self._list_search.anneal_list, self.arrays, state)
+        yield from self._anneal(anneal, self.list_move_cost, self.tuning.reach, scalarisation, temperatures, until)
+        if not self.arrays.is_open:
+            return self.search.decoded(state.start, state.machine)
+        turn = np.zeros(len(self.arrays.job))
+        turn[state.order] = range(self.size)
+        return self.search.decoded(turn)
 
+    def search_graph(
+        self, schedule: Schedule, scalarisation: Scalarisation, temperatures: tuple[float, float], until: float
+    ) -> Round:
+        """The same by moves on critical paths, where the shop `is_graph`."""
+        from ossp_engine.kernels.critical_annealing import anneal_graph, new_graph_state
+
+        state = new_graph_state(self.arrays, schedule.start, schedule.machine)
+        anneal = partial(anneal_graph, self.arrays, state)
+        yield from self._anneal(anneal, self.graph_move_cost, _GRAPH_REACH, scalarisation, temperatures, until)
+        return self.search.instance.schedule(state.start, state.machine)
+
+    def search_tabu(self, schedule: Schedule, patience: int, until: float) -> Round:
+        """Shorten a schedule until `patience` steps have gained nothing. Returns the shortest that was met."""
+        from ossp_engine.kernels.tabu_search import BEST, new_tabu_state, search_tabu
+
+        state = new_tabu_state(self.arrays, schedule.start, schedule.machine)
+
+        def step(_share: float, steps: int) -> bool:
+            goes_on = search_tabu(self.arrays, state, self._kernel_random, steps, patience)
+            if state.counts[BEST] < self.search.archive.schedules[0].makespan:
+                self.search.offer(self.search.decoded(state.start, state.machine))
+            return goes_on
+
+        yield from self.clock.repeat(step, self.tabu_step_cost, until)
+        self.search.offer(shortest := self.search.decoded(state.start, state.machine))
+        self.shared.record(shortest.makespan, shortest.tardiness, 1.0)
+        return shortest
+
+    def _anneal(
+        self,
+        kernel: Callable[..., tuple[int, float, float]],
+        move_cost: float,
+        reach: int,
+        scalarisation: Scalarisation,
+        temperatures: tuple[float, float],
+        until: float,
+    ) -> Slices:
         def step(share: float, moves: int) -> None:
             temperature = scalarisation.temperature(temperatures, share)
-            limits = MoveLimits(
-                temperature, 1.5 * temperature + self.tuning.allowance * scalarisation.scale, self.tuning.reach
-            )
-            self._report(
-                self._list_search.anneal_list(
-                    self.arrays,
-                    state,
-                    limits,
-                    scalarisation.objective(),
-                    self._fresh_candidates(),
-                    self._kernel_random,
-                    moves,
-                ),
-                scalarisation,
-            )
+            limits = MoveLimits(temperature, 1.5 * temperature + self.tuning.allowance * scalarisation.scale, reach)
+            objective, candidates = scalarisation.objective(), self._fresh_candidates()
+            self._report(kernel(limits, objective, candidates, self._kernel_random, moves), scalarisation)
 
-        return self.clock.repeat(step, self.list_move_cost, until)
+        return self.clock.repeat(step, move_cost, until)
 
     def _dispatch(
         self, dispatcher: Dispatcher, rule: PriorityRule, scalarisation: Scalarisation, temperature: float, moves: int
@@ -187,4 +229,4 @@ class Annealer:
 
     def _report(self, state: tuple[int, float, float], scalarisation: Scalarisation) -> None:
         self.search.offer_candidates(self._candidates)
-        self._recent.record(state[0], state[1], scalarisation.weight)
+        self.shared.record(state[0], state[1], scalarisation.weight)

@@ -6,7 +6,7 @@ from ossp_engine.kernels.objective import Objective
 from ossp_engine.model.run import EQUAL_WEIGHT
 from ossp_engine.solvers.heuristics.annealer import Annealer, Scalarisation
 from ossp_engine.solvers.heuristics.clock import Slices
-from ossp_engine.solvers.heuristics.for_makespan import shorten_in_rounds
+from ossp_engine.solvers.heuristics.for_makespan import shorten, shorten_in_rounds
 from ossp_engine.solvers.heuristics.for_tardiness import (
     by_weight,
     depth,
@@ -33,7 +33,7 @@ def search_front(annealer: Annealer, until: float) -> Slices:
         yield from search_list_in_rounds(annealer, EQUAL_WEIGHT, ends)
         yield from _fill_gap(annealer, clock.now + _GAP_SHARE * span, is_last=True)
     else:
-        yield from _until_shortest(annealer, shorten_in_rounds(annealer, 1.0, began + _MAKESPAN_END_SHARE * span))
+        yield from _until_shortest(annealer, shorten(annealer, began + _MAKESPAN_END_SHARE * span))
         if depth(annealer, span) < 200:
             yield from _blend_rules(annealer, clock.now + 0.5 * (until - clock.now))
     while clock.now < until:

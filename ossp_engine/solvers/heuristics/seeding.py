@@ -1,6 +1,6 @@
 """First schedules, for any method that wants a valid plan at once."""
 
-from ossp_engine.solvers.heuristics.annealer import Annealer, RecentStates
+from ossp_engine.solvers.heuristics.annealer import Annealer, SharedState
 from ossp_engine.solvers.heuristics.clock import SearchClock
 from ossp_engine.solvers.heuristics.for_makespan import by_overshoot, work_left_rule
 from ossp_engine.solvers.heuristics.for_tardiness import rank_rule
@@ -16,7 +16,7 @@ def offer_first_schedules(search: Search) -> None:
     if not len(arrays.free):
         search.offer(search.decoded(arrays.pin))
         return
-    annealer = Annealer(search, SearchClock(search), RecentStates(search), 0)
+    annealer = Annealer(search, SearchClock(search), SharedState(search), 0)
     dispatcher = annealer.new_dispatcher(first_order(relaxed_shop(search, 0)))
     for rule in (rank_rule(annealer, 0.01), work_left_rule(annealer, 0.05, 2)):
         annealer.try_rule(dispatcher, rule, by_overshoot(annealer, search.chart_weight, 0))

@@ -17,7 +17,7 @@ from ossp_engine.solvers.bounds import tighten_bound
 from ossp_engine.solvers.cpsat.proving import prove
 from ossp_engine.solvers.registry import SOLVERS
 from tests.engine.solvers.test_bounds import new_search
-from tests.strategies import busy_shop, random_routed_shop, random_shop
+from tests.strategies import busy_shop, random_routed_shop, random_shop, unstopped_shop
 
 every_solver = pytest.mark.parametrize("solver", SOLVERS)
 
@@ -31,6 +31,8 @@ def solve_small_shops_with_every_method():
         random_routed_shop(seed, size, has_deadlines=False)
         for seed, size in enumerate([(1, 1), (6, 3), (9, 4), (40, 5)])
     ]
+    for seed, weight in enumerate([1, 1, 0, 0.5, None]):
+        assert check(solve(unstopped_shop(seed, (20, 4)), weight=weight, iterations=3_000)) == []
     for name, solver in SOLVERS.items():
         for index, shop in enumerate([*shops, HARD_SHOP]):
             options = {"weight": (None, 0.5, 1)[index % 3], "iterations": 3_000, "time_limit": 0.5}
