@@ -75,6 +75,7 @@ class Details(QTabWidget):
         if self.currentWidget() is self.load:
             self.load.show_timeline(timeline)
         if self.currentWidget() is not self.job:
+            self.job.clear()
             return []
         if self._delays is None or self._delays.plan is not timeline.plan:
             self._delays = Delays(timeline.plan)

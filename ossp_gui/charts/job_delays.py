@@ -197,6 +197,12 @@ class JobDelays(QWidget):
             self.links.clear()
             self.links.addItems([f"{number}. {sentence}" for number, sentence in enumerate(sentences, 1)])
 
+    def clear(self) -> None:
+        """A hidden list must not keep the links of another plan: it points at its first as soon as it has the focus."""
+        self.chain, self._shown = [], None
+        with QSignalBlocker(self.links):
+            self.links.clear()
+
     def _lay_out(self) -> None:
         vbox(self.headline, self.details, self.bar, None, on=(content := QWidget()), margins=(0, 0, 6, 0), spacing=3)
         scroll = QScrollArea(widgetResizable=True)
@@ -206,7 +212,7 @@ class JobDelays(QWidget):
         content.setAutoFillBackground(False)
         scroll.viewport().setAutoFillBackground(False)
         chain = vbox(self._caption, self.links, spacing=2)
-        hbox((scroll, 9), (chain, 11), on=self, margins=(6, 2, 2, 2))
+        hbox((scroll, 1), (chain, 1), on=self, margins=(6, 2, 2, 2))
 
     def _point(self, row: int) -> None:
         if row >= 0:

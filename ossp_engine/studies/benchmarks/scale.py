@@ -1,7 +1,7 @@
 """How the default method scales with a shop's size and with threads. Linux only, for its measure of memory."""
 
 import multiprocessing
-import resource
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -27,8 +27,15 @@ def measure(file: Path) -> str:
     Timer(_SECONDS, stop.set).start()
     run = solve(shop, time_limit=2 * _SECONDS, stop=stop)
     answered = time.perf_counter() - opened - _SECONDS
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return f"{opened - began:8.2f} {run.trace[0].seconds:13.3f} {answered:8.2f} {megabytes:9.0f}"
+    return f"{opened - began:8.2f} {run.trace[0].seconds:13.3f} {answered:8.2f} {_peak_megabytes():>9}"
+
+
+def _peak_megabytes() -> str:
+    if sys.platform == "win32":
+        return "-"
+    import resource
+
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f}"
 
 
 def two_threads_against_one() -> float:

@@ -115,3 +115,14 @@ def test_load_without_dates_goes_by_round_periods(show, panel, plan):
     titles, lathe, _ = cells(panel.details.load.table)
     assert titles[2:] == ["0 to 20", "20 to 40", "40 to 60", "60 to 75", "Work", "Idle", "Open"]
     assert lathe[2:] == ["100%", "62%", "100%", "100%", "57.5", "7.5", "65"]
+
+
+def test_a_hidden_explanation_keeps_no_link_into_an_earlier_plan(show, panel, plan, selection):
+    show(plan)
+    panel.explain_job()
+    assert panel.details.job.links.count()
+    click_tab(panel, panel.details.late)
+    selection.select(None, None)
+    show(Plan.from_starts(Shop([Machine("M")], [Job("A", (1,))]), [(0,)]))
+    panel.details.job.links.setCurrentRow(0)
+    assert panel.plan.gantt.choice.job is None
