@@ -15,6 +15,7 @@ from ossp_engine.solvers.instance import Schedule
 _ROUND_SECONDS_PER_OPERATION = 0.001
 _ROUND_GROWTH = 1.15
 _TRIAL_SHARE = 0.08
+_CLOSE_BEHIND = 1.04  # dispatching gains more from further time than tabu search does
 _STEPS_FOR_A_MEMBER = 64  # for each operation; the size of a population goes with the root of the steps
 _PATIENCES_PER_MEMBER = 36
 
@@ -50,7 +51,7 @@ def shorten(annealer: Annealer, until: float) -> Slices:
     if annealer.number % 2:
         dispatched = yield from _dispatch_round(annealer, 1.0, clock.now + trial / 3)
     yield from _breed(annealer, "trial", trial_ends)
-    if dispatched and dispatched.makespan <= annealer.search.archive.schedules[0].makespan:
+    if dispatched and dispatched.makespan <= _CLOSE_BEHIND * annealer.search.archive.schedules[0].makespan:
         yield from shorten_in_rounds(annealer, 1.0, until)
     else:
         yield from _breed(annealer, "makespan", until)
