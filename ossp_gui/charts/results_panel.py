@@ -290,6 +290,11 @@ class ResultsPanel(QWidget):
             while self._stale_charts and not is_staggered:
                 self._stale_charts.pop(0).show_run_when_seen(run)
         self._show_status()
+        if is_staggered and self._run and self._pages.currentWidget() is self.empty:
+            # Laying the page out and painting it each take about as long as the window may stand still.
+            for delay, part in (2, self.plan.gantt), (1, self._results):
+                part.setUpdatesEnabled(False)
+                QTimer.singleShot(delay * _STAGGER_MILLISECONDS, self, partial(part.setUpdatesEnabled, True))
         self._pages.setCurrentWidget(self._results if self._run else self.empty)
         self.drawn.emit()
 
