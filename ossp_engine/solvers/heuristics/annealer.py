@@ -146,24 +146,19 @@ class Annealer:
 
     def search_list(
         self, schedule: Schedule, scalarisation: Scalarisation, temperatures: tuple[float, float], until: float
-    ) -> Round:
-        """Anneal the list of operations of a schedule. Returns the schedule at which that ends."""
+    ) -> Slices:
+        """Anneal the list of operations of a schedule."""
         if not self.arrays.is_open:  # CP-SAT may have used a machine that has room only in overtime
             schedule = self.search.decoded(schedule.start, schedule.machine)
         order = self.arrays.free[np.argsort(schedule.start[self.arrays.free], kind="stable")]
         state = self._list_search.new_list_state(self.arrays, order, schedule.machine)
         anneal = partial(self._list_search.anneal_list, self.arrays, state)
-        yield from self._anneal(anneal, self.list_move_cost, self.tuning.reach, scalarisation, temperatures, until)
-        if not self.arrays.is_open:
-            return self.search.decoded(state.start, state.machine)
-        turn = np.zeros(len(self.arrays.job))
-        turn[state.order] = range(self.size)
-        return self.search.decoded(turn)
+        return self._anneal(anneal, self.list_move_cost, self.tuning.reach, scalarisation, temperatures, until)
 
     def search_graph(
         self, schedule: Schedule, scalarisation: Scalarisation, temperatures: tuple[float, float], until: float
     ) -> Round:
-        """The same by moves on critical paths, where the shop `is_graph`."""
+        """The same by moves on critical paths, where the shop `is_graph`. Returns the schedule at which it ends."""
         from ossp_engine.kernels.critical_annealing import anneal_graph, new_graph_state
 
         state = new_graph_state(self.arrays, schedule.start, schedule.machine)

@@ -4,8 +4,6 @@ The fewer moves a shop's size leaves for each operation, the longer the dispatch
 the list search runs, since it would lack the time to recover from large changes.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ossp_engine.kernels.arrays import HAS_CHANGEOVERS
@@ -23,25 +21,17 @@ _LAGS = (0.3, 0.0, 0.6, 0.15)
 _RANKING_SECONDS_PER_JOB = 0.001
 _FRESH_TEMPERATURES = (2.0, 0.5)
 _LEAST_USEFUL_DEPTH = 3
-_RANKING_SHARE, _DISPATCH_SHARE = 0.03, 0.15  # of a founder's round
+_AMPLE_DEPTH = 250  # past this, another round does more than a slower one
+_MOST_ROUNDS = 40
+_FRESH_SHARE = 0.65
 _EARLY_ROUND_SHARES = (0.015, 0.12)
 _POLISH_SHARE = 0.06
-
-
-class Breeding(NamedTuple):
-    """A population pays from `least_depth` on: the moves of all annealers, for each pair of operations."""
-
-    least_depth: float
-    moves_for_a_member: float  # for each operation; the size goes with the root of the moves
-    rounds_per_member: int
-    founding: tuple[float, float]  # temperatures
-    blending: tuple[float, float]
-
-
-_IN_A_GRAPH = Breeding(12, 150, 55, (3.0, 0.4), (1.0, 0.4))
-_IN_AN_OPEN_SHOP = Breeding(250, 1_000, 15, (0.5, 0.1), (0.28, 0.1))
-# A blend breaks up batches and mixes twin machines, which takes long to mend.
-_ELSEWHERE = Breeding(1_500, 4_000, 8, (2.0, 0.2), (1.0, 0.2))
+# Of a population on critical paths. Its depth counts the moves of all annealers.
+_LEAST_BREEDING_DEPTH = 12
+_MOVES_FOR_A_MEMBER = 150  # for each operation; the size goes with the root of the moves
+_ROUNDS_PER_MEMBER = 55
+_RANKING_SHARE, _DISPATCH_SHARE = 0.03, 0.15  # of a founder's round
+_FOUNDER_TEMPERATURES, _BLEND_TEMPERATURES = (3.0, 0.4), (1.0, 0.4)
 
 
 def tardiness_scale(annealer: Annealer) -> float:
@@ -83,7 +73,7 @@ def dispatch_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
         rule = min(rules, key=lambda rule: annealer.try_rule(dispatcher, rule, scalarisation))
     left = until - clock.now
     share = float(np.clip(3 / max(1e-9, depth(annealer, left)) ** 0.7, *annealer.tuning.dispatch_shares))
-    share = 0 if _breeding(annealer, until) else share  # a population dispatches its own founders
+    share = 0 if _breeds(annealer, until) else share  # a population dispatches its own founders
     yield from annealer.dispatch(
         dispatcher, rule, scalarisation, annealer.tuning.dispatch_temperatures, clock.now + share * left
     )
@@ -93,8 +83,13 @@ def search_list_in_rounds(annealer: Annealer, weight: float, until: float) -> Sl
     """Anneal the list in rounds, and polish the best plan at the end."""
     clock, scalarisation = annealer.clock, by_weight(annealer, weight)
     polish_from = until - _POLISH_SHARE * (until - clock.now)
-    if breeding := _breeding(annealer, polish_from):
-        yield from _breed(annealer, scalarisation, breeding, polish_from)
+    ample = _AMPLE_DEPTH / depth(annealer, 1)
+    if _breeds(annealer, polish_from):
+        yield from _breed(annealer, scalarisation, polish_from)
+    elif polish_from - clock.now > 3 * ample:
+        yield from _many_rounds(
+            annealer, scalarisation, max(ample, (polish_from - clock.now) / _MOST_ROUNDS), polish_from
+        )
     else:
         yield from _growing_rounds(annealer, scalarisation, polish_from)
     yield from annealer.search_list(
@@ -102,30 +97,28 @@ def search_list_in_rounds(annealer: Annealer, weight: float, until: float) -> Sl
     )
 
 
-def _breeding(annealer: Annealer, until: float) -> Breeding | None:
-    """None if the time is better spent on one long round."""
-    has_changeovers = annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any()
-    on_graph = [_IN_A_GRAPH] * (is_graph(annealer.search.instance) and not has_changeovers)
-    kinds = *on_graph, _IN_AN_OPEN_SHOP if annealer.arrays.is_open else _ELSEWHERE
-    return next((kind for kind in kinds if _moves(annealer, kind, until) >= kind.least_depth * annealer.size**2), None)
+def _breeds(annealer: Annealer, until: float) -> bool:
+    """Only the list search can move a batch, and on a large shop it is the quicker."""
+    if not is_graph(annealer.search.instance) or annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
+        return False
+    return _graph_moves(annealer, until) >= _LEAST_BREEDING_DEPTH * annealer.size**2
 
 
-def _moves(annealer: Annealer, breeding: Breeding, until: float) -> float:
+def _graph_moves(annealer: Annealer, until: float) -> float:
     """Of a front, half of the annealers are at this weight."""
-    cost = annealer.graph_move_cost if breeding is _IN_A_GRAPH else annealer.list_move_cost
-    return annealer.clock.iterations_until(until) / cost / (2 if annealer.search.weight is None else 1)
+    share = 0.5 if annealer.search.weight is None else 1
+    return share * annealer.clock.iterations_until(until) / annealer.graph_move_cost
 
 
-def _breed(annealer: Annealer, scalarisation: Scalarisation, breeding: Breeding, until: float) -> Slices:
+def _breed(annealer: Annealer, scalarisation: Scalarisation, until: float) -> Slices:
     """Annealing rarely changes which jobs go first. Blends of many short rounds do."""
     clock, random = annealer.clock, annealer.random
-    size = (_moves(annealer, breeding, until) / annealer.size / breeding.moves_for_a_member) ** 0.5
+    size = (_graph_moves(annealer, until) / annealer.size / _MOVES_FOR_A_MEMBER) ** 0.5
     population = annealer.shared.population("tardiness", size, scalarisation.weight)
-    seconds = (until - clock.now) * clock.annealer_count / (population.size * breeding.rounds_per_member)
-    anneal = annealer.search_graph if breeding is _IN_A_GRAPH else annealer.search_list
+    seconds = (until - clock.now) * clock.annealer_count / (population.size * _ROUNDS_PER_MEMBER)
 
-    def improve(start: Schedule, temperatures: tuple[float, float] = breeding.blending) -> Round:
-        return anneal(start, scalarisation, temperatures, min(until, clock.now + seconds))
+    def improve(start: Schedule, temperatures: tuple[float, float] = _BLEND_TEMPERATURES) -> Round:
+        return annealer.search_graph(start, scalarisation, temperatures, min(until, clock.now + seconds))
 
     def found() -> Round:
         if heir := population.take_heir():
@@ -134,9 +127,27 @@ def _breed(annealer: Annealer, scalarisation: Scalarisation, breeding: Breeding,
         yield from annealer.rank_jobs(dispatcher.order, random.uniform(0, 0.6), clock.now + _RANKING_SHARE * seconds)
         rule, ends = rank_rule(annealer, 0.02), clock.now + _DISPATCH_SHARE * seconds
         yield from annealer.dispatch(dispatcher, rule, scalarisation, _FRESH_TEMPERATURES, ends)
-        return (yield from improve(annealer.search.decoded(dispatcher.start, dispatcher.machine), breeding.founding))
+        return (
+            yield from improve(annealer.search.decoded(dispatcher.start, dispatcher.machine), _FOUNDER_TEMPERATURES)
+        )
 
     return population.breed(clock, random, found, improve, until)
+
+
+def _many_rounds(annealer: Annealer, scalarisation: Scalarisation, seconds: float, until: float) -> Slices:
+    """The list search rarely changes which jobs go first, so where time allows, many restarts beat one slow round."""
+    clock = annealer.clock
+    fresh_until = clock.now + _FRESH_SHARE * (until - clock.now)
+    while (left := until - clock.now) > 0:
+        ends = clock.now + left / max(1, round(left / seconds))
+        start = best_schedule(annealer, scalarisation.weight)
+        if clock.now < fresh_until:
+            dispatcher = annealer.new_dispatcher(annealer.random.permutation(len(annealer.arrays.due)))
+            yield from annealer.dispatch(
+                dispatcher, rank_rule(annealer, 0.02), scalarisation, _FRESH_TEMPERATURES, clock.now + 0.05 * seconds
+            )
+            start = annealer.search.instance.schedule(dispatcher.start, dispatcher.machine)
+        yield from list_round(annealer, scalarisation, start, ends)
 
 
 def _growing_rounds(annealer: Annealer, scalarisation: Scalarisation, until: float) -> Slices:
