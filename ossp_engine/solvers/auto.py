@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ossp_engine.kernels.arrays import NO_STEP, STEP, Ints
+from ossp_engine.kernels.arrays import Ints
 from ossp_engine.solvers.bounds import raise_first_bound, tighten_bound
 from ossp_engine.solvers.cpsat.proving import prove
 from ossp_engine.solvers.heuristics.annealer import Annealer, SharedState
@@ -10,7 +10,7 @@ from ossp_engine.solvers.heuristics.clock import SearchClock, Slices
 from ossp_engine.solvers.heuristics.for_front import search_front
 from ossp_engine.solvers.heuristics.for_makespan import shorten, shorten_in_rounds
 from ossp_engine.solvers.heuristics.for_tardiness import dispatch_by_rank, search_list_in_rounds
-from ossp_engine.solvers.heuristics.graph_shops import is_graph
+from ossp_engine.solvers.heuristics.graph_shops import has_free_orders, is_graph
 from ossp_engine.solvers.heuristics.seeding import offer_first_schedules
 from ossp_engine.solvers.search import Search
 
@@ -72,19 +72,14 @@ def _late_jobs(search: Search) -> Ints:
     return np.unique(arrays.job[best.start + arrays.work > arrays.due[arrays.job]])
 
 
-def _has_free_orders(search: Search) -> bool:
-    """Whether some job's steps leave an order open. A long job then often sets the makespan, which suits CP-SAT."""
-    steps = search.arrays.routing.operations[search.arrays.free, STEP]
-    return NO_STEP in steps or len(np.unique(steps)) < len(steps)
-
-
 def _proof_share(annealer: Annealer) -> float:
     """CP-SAT is strong on the makespan and weak on a sum over many late jobs."""
     search = annealer.search
     if annealer.size <= _PROVABLE * max(1, annealer.clock.horizon / 10) ** 0.15:
         return _PROOF_SHARE
     if _only_makespan_counts(search) and is_graph(search.instance):
-        most = _WORTH_POLISHING if _has_free_orders(search) else _PROVABLE_FOR_MAKESPAN
+        # With free orders one long job often sets the makespan, which suits CP-SAT.
+        most = _WORTH_POLISHING if has_free_orders(search.arrays) else _PROVABLE_FOR_MAKESPAN
         return _SHARE_BESIDE_TABU * (annealer.size <= most)
     if _only_makespan_counts(search) and annealer.size <= _PROVABLE_FOR_MAKESPAN:
         return 1

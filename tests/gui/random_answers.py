@@ -62,7 +62,9 @@ class RandomAnswers:
 
     def _look(self):
         dialog = QApplication.activeModalWidget()
-        if dialog and dialog not in self._busy and not dialog.findChild(QProgressBar):
+        # A "please wait" box that has ended may still be a child of the dialog.
+        is_waiting = dialog and any(bar.window() is dialog for bar in dialog.findChildren(QProgressBar))
+        if dialog and dialog not in self._busy and not is_waiting:
             self._busy.append(dialog)
             # An answer may open another dialog, and a timer does not fire again while its own slot runs.
             QTimer.singleShot(0, partial(self._answer, dialog))

@@ -9,13 +9,13 @@ from ossp_engine.kernels.objective import Objective, PriorityRule
 from ossp_engine.solvers.heuristics.annealer import Annealer, Scalarisation
 from ossp_engine.solvers.heuristics.clock import Round, Slices
 from ossp_engine.solvers.heuristics.for_tardiness import best_schedule, depth, temperature_share
-from ossp_engine.solvers.heuristics.graph_shops import is_graph
+from ossp_engine.solvers.heuristics.graph_shops import has_free_orders, is_graph
 from ossp_engine.solvers.instance import Schedule
 
 _ROUND_SECONDS_PER_OPERATION = 0.001
 _ROUND_GROWTH = 1.15
 _TRIAL_SHARE = 0.08
-_CLOSE_BEHIND = 1.04  # dispatching gains more from further time than tabu search does
+_CLOSE_BEHIND = 1.08  # with free orders and a choice of machines, dispatching gains more from further time
 _STEPS_FOR_A_MEMBER = 64  # for each operation; the size of a population goes with the root of the steps
 _PATIENCES_PER_MEMBER = 36
 
@@ -51,7 +51,9 @@ def shorten(annealer: Annealer, until: float) -> Slices:
     if annealer.number % 2:
         dispatched = yield from _dispatch_round(annealer, 1.0, clock.now + trial / 3)
     yield from _breed(annealer, "trial", trial_ends)
-    if dispatched and dispatched.makespan <= _CLOSE_BEHIND * annealer.search.archive.schedules[0].makespan:
+    has_choice = len(annealer.arrays.routing.modes) > annealer.size
+    lead = _CLOSE_BEHIND if has_choice and has_free_orders(annealer.arrays) else 1
+    if dispatched and dispatched.makespan <= lead * annealer.search.archive.schedules[0].makespan:
         yield from shorten_in_rounds(annealer, 1.0, until)
     else:
         yield from _breed(annealer, "makespan", until)
