@@ -68,7 +68,7 @@ class Details(QTabWidget):
 
     def show_timeline(self, timeline: Timeline, job: int | None) -> list[int]:
         """Fills the page on view. Returns the tasks to mark in the Gantt chart."""
-        self._late_count = int((timeline.late_by > 0).sum())
+        self._late_count = timeline.late_count
         self.setTabText(0, f"Late jobs ({self._late_count:,})")
         self.late.setCurrentIndex(not self._late_count)
         self.late_jobs.show_timeline(timeline, job)

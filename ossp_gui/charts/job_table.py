@@ -152,7 +152,7 @@ class _LateJobs(JobResults):
         name, finish, due, late_by, *others = _columns(timeline)
         texts = [column for column in others if column.is_job_text or column.title == "Weight"]
         self.timeline, self._columns = timeline, [name, late_by, due, finish, *texts]
-        late = np.argsort(-timeline.late_by, kind="stable")[: np.count_nonzero(timeline.late_by)]
+        late = np.argsort(-timeline.late_by, kind="stable")[: timeline.late_count]
         self.show_items([column.title for column in self._columns], late.tolist())
 
 

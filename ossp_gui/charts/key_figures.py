@@ -3,7 +3,6 @@
 from functools import partial
 from operator import is_
 
-import numpy as np
 from PySide6.QtCore import QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
@@ -60,7 +59,7 @@ class KeyFigures(QWidget):
 
     def show_run(self, run: Run, timeline: Timeline) -> None:
         plan, shop, muted = timeline.plan, timeline.shop, ChartColours.on_screen().muted
-        late = int(np.count_nonzero(timeline.late_by))
+        late = timeline.late_count
         headline, sequel = quality(run, run.chosen or 0)
         self.finish.say(format_moment(plan.makespan, shop.clock))
         self.tardiness.say(duration(plan.tardiness, shop))

@@ -12,6 +12,7 @@ from ossp_engine.model.shop import Shop
 from ossp_engine.model.units import counted, format_number
 from ossp_engine.replanning.calm import REPLAN
 from ossp_engine.solvers.registry import SOLVERS
+from ossp_gui.document.document import is_searched
 from ossp_gui.gantt.timeline import Timeline
 from ossp_gui.gantt.wording import duration, elapsed
 from ossp_gui.widgets.labels import tooltip
@@ -58,7 +59,7 @@ def issue_label(run: Run, runs: Sequence[Run]) -> str:
 
 @derived
 def late_count(plan: Plan) -> int:
-    return int((Timeline(plan).late_by > 0).sum())
+    return Timeline(plan).late_count
 
 
 def run_label(run: Run, runs: Sequence[Run]) -> str:
@@ -76,7 +77,7 @@ def run_labels(runs: Sequence[Run]) -> list[str]:
 
 def quality(run: Run, index: int) -> tuple[str, str]:
     """How good the plan is known to be: a headline, and the words that go on from it."""
-    if run.solver in (BY_HAND, FITTED):
+    if not is_searched(run):
         return "Edited" if run.solver == BY_HAND else "Adjusted", "a better plan may exist"
     is_proven = run.status == "optimal"
     if run.weight is None and len(run.plans) > 1:
@@ -106,7 +107,7 @@ def trade(shown: Timeline, other: Plan) -> str:
     """What another plan of the same front gains and gives up, such as "30 min longer, 3 fewer jobs late"."""
     shop, longer = shown.shop, round(other.makespan - shown.plan.makespan, 3)
     later = round(other.tardiness - shown.plan.tardiness, 3)
-    more = int((Timeline(other, shown).late_by > 0).sum() - (shown.late_by > 0).sum())
+    more = Timeline(other, shown).late_count - shown.late_count
     count, _, noun = counted(abs(more), "job").partition(" ")
     jobs = f"{count} {'more' if more > 0 else 'fewer'} {noun} late"
     total = f"{duration(abs(later), shop)} {'more' if later > 0 else 'less'} lateness"

@@ -66,7 +66,7 @@ class Comparison:
 
     def figures(self) -> list[Difference]:
         plans = [timeline.plan for timeline in self.timelines]
-        late = [int(np.count_nonzero(timeline.late_by)) for timeline in self.timelines]
+        late = [timeline.late_count for timeline in self.timelines]
         counts = [f"{count:,} of {len(shop.jobs):,}" for count, shop in zip(late, self._shops, strict=True)]
         figures = [
             self._moments("All done by (makespan)", *(plan.makespan for plan in plans)),

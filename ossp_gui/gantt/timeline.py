@@ -155,6 +155,10 @@ class Timeline:
         np.fmax.at(self.finish, self.job, np.round(self.end + self.wait, 3))
         self.late_by: Floats = np.fmax(0, np.round(self.finish - self.figures.due, 3))
 
+    @property
+    def late_count(self) -> int:
+        return int(np.count_nonzero(self.late_by))
+
     @cached_property
     def is_done(self) -> Flags:
         """Other bars with actual times are under way."""
