@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QCloseEvent, QResizeEvent
+from PySide6.QtGui import QCloseEvent, QPixmapCache, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QMainWindow, QSplitter, QToolButton, QWidget
 
 from ossp_engine.model.problems import summarise
@@ -49,6 +49,7 @@ _USUAL_SIZE = QSize(1500, 900)
 _TABLES_WIDTH = 566
 _LARGEST_PANE = 100_000
 _WIDTH_FOR_BUTTON_NAMES = 1200
+_PICTURE_CACHE_KILOBYTES = 2048  # each message box leaves an icon there that is never used again
 
 
 class MainWindow(QMainWindow):
@@ -56,6 +57,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self) -> None:
         super().__init__()
+        QPixmapCache.setCacheLimit(_PICTURE_CACHE_KILOBYTES)
         # Made before the document, so that it is gone when the dying undo stack sends its last signal.
         self.commands = Commands(self, lambda: self.editors.commit())
         self.document, self.selection = Document(self), Selection()

@@ -22,7 +22,7 @@ from PySide6.QtGui import (
 from ossp_gui.widgets.theme import ChartColours
 
 _BLACK = QColor("black")
-_REMEMBERED = 20_000
+_REMEMBERED = 1000  # widths, for each style
 DOTS_PER_INCH = 96
 PAPER_COLOURS = ChartColours(QColor("white"), QColor("black"), QColor("black"), QColor("black"), (QColor("#e4e4e4"),))
 OUT_OF_DATE = "OUT OF DATE: the shop has changed since this plan"

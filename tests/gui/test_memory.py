@@ -6,6 +6,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QPixmap, QPixmapCache
 from PySide6.QtWidgets import QApplication
 
 from ossp_engine import Project, Run
@@ -68,6 +69,13 @@ def test_the_heap_is_trimmed_after_a_workers_work(planner, monkeypatch):
     monkeypatch.setattr(worker, "_C_LIBRARY", library)
     wait_for(planner.window, "Working", lambda: calls.append("work"))
     assert calls == ["work", "limit", "limit", "trim"]
+
+
+def test_message_boxes_do_not_fill_the_memory_with_their_icons(planner):
+    oldest = QPixmapCache.insert(picture := QPixmap(64, 64))
+    for _ in range(200):  # 3 MB
+        QPixmapCache.insert(picture.copy())
+    assert not oldest.isValid()
 
 
 def test_closed_dialogs_leave_nothing_behind(planner, plan):

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from threading import Event
 
-from PySide6.QtCore import QEventLoop, QObject, QTimer
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ossp_engine.solvers.registry import SOLVERS
@@ -34,7 +34,7 @@ def in_event_loop(step):
             step()
         except BaseException as failure:
             failures.append(failure)
-        QTimer.singleShot(1, loop.quit)
+        QTimer.singleShot(1, lambda: loop.quit())  # PySide never frees the name of a Qt slot
 
     QTimer.singleShot(0, run)
     loop.exec()
@@ -56,13 +56,14 @@ def heap():
     return f"heap {(info.uordblks + info.hblkhd) / 1e6:.0f} MB used and {info.fordblks / 1e6:.0f} MB free"
 
 
-def memory(window):
+def memory():
     gc.collect()
-    objects = f"{sys.getallocatedblocks():,} Python blocks, {len(window.findChildren(QObject)):,} Qt objects"
+    objects = f"{sys.getallocatedblocks():,} Python blocks, {len(QApplication.allWidgets()):,} widgets"
     if sys.platform != "linux":
         return objects
-    pages = int(Path("/proc/self/statm").read_text(encoding="ascii").split()[1])
-    return f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.0f} MB resident, {heap()}, {objects}"
+    pages = Path("/proc/self/statm").read_text(encoding="ascii").split()[1:3]
+    resident, mapped = (int(count) * os.sysconf("SC_PAGE_SIZE") / 1e6 for count in pages)
+    return f"{resident:.0f} MB resident, {mapped:.0f} MB of it mapped files, {heap()}, {objects}"
 
 
 def test_a_random_user_meets_no_error_hang_broken_plan_or_altered_file(planner, qtbot, tmp_path, monkeypatch):
@@ -81,7 +82,7 @@ def test_a_random_user_meets_no_error_hang_broken_plan_or_altered_file(planner, 
                         raise errors[0][1]
                 if time.monotonic() - began > 60 * min(reports + 1, MINUTES) > 0:
                     reports += 1
-                    print(f"Minute {reports}: {user.counts['actions']:,} actions, {memory(planner.window)}", flush=True)
+                    print(f"Minute {reports}: {user.counts['actions']:,} actions, {memory()}", flush=True)
     except BaseException:
         print(f"Seed {SEED}, after {time.monotonic() - began:.0f} s. The last steps:", *user.trail, sep="\n")
         raise
