@@ -213,7 +213,7 @@ class JobTable(ListTable):
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
-        if current.isValid() and not self._is_following:
+        if current.isValid() and self.isVisible() and not self._is_following:  # hidden rows may be of another plan
             self.picked.emit(self.results.rows[current.row()])
 
     def _refresh(self) -> None:

@@ -63,6 +63,16 @@ def test_the_late_jobs_are_listed_latest_first(show, panel):
     assert panel.details.none_late.isVisible()
 
 
+def test_the_late_jobs_of_an_earlier_plan_cannot_be_selected(show, panel, qtbot):
+    shop = Shop([Machine("M")], [Job(name, (10,), due=25) for name in "ABC"])
+    show(Plan.from_starts(shop, [(0,), (10,), (20,)]))
+    show(Plan.from_starts(replace(shop, jobs=shop.jobs[:1]), [(0,)]))
+    with qtbot.waitActive(panel):
+        panel.activateWindow()
+    panel.show_details(panel.details.late, panel.details.late_jobs)
+    assert panel.plan.gantt.choice.job is None
+
+
 def test_the_neighbours_of_a_plan_say_what_they_trade(show, panel):
     jobs = [Job("A", (10,), due=0), Job("B", (10,), due=50), Job("C", (10,), due=20, weight=5)]
     shop = Shop([Machine("M")], jobs, clock=Clock(datetime(2027, 1, 4, 6)))
