@@ -16,7 +16,7 @@ import platformdirs
 
 _PRIVATE = 0o700
 _KERNELS = Path(__file__).parent
-_KERNEL_IMPORT = re.compile(r"^from ossp_engine\.kernels\.(\w+) import", re.MULTILINE)
+_KERNEL_IMPORT = re.compile(r"^from ossp_engine\.kernels\.([\w.]+) import", re.MULTILINE)
 
 
 @cache
@@ -67,7 +67,7 @@ def _make_private(folder: Path) -> None:
 
 
 def _sources(module: str) -> set[Path]:
-    source = _KERNELS / f"{module}.py"
+    source = _KERNELS / f"{module.replace('.', '/')}.py"
     imported = _KERNEL_IMPORT.findall(source.read_text(encoding="utf-8"))
     return {source}.union(*map(_sources, imported))
 

@@ -24,7 +24,9 @@ class _Locator(caching.InTreeCacheLocator):
     """Finds a kernel by its source alone, so that a moved or reinstalled copy does not compile again."""
 
     def get_cache_path(self) -> str:
-        return str(cache_folder(Path(self._py_file).stem))
+        source = Path(self._py_file)
+        is_nested = source.parents[1].name == "kernels"
+        return str(cache_folder(f"{source.parent.name}." * is_nested + source.stem))
 
     def get_source_stamp(self) -> int:
         return 0

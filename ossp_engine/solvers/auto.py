@@ -9,7 +9,7 @@ from ossp_engine.solvers.heuristics.annealer import Annealer, SharedState
 from ossp_engine.solvers.heuristics.clock import SearchClock, Slices
 from ossp_engine.solvers.heuristics.for_front import search_front
 from ossp_engine.solvers.heuristics.for_makespan import shorten, shorten_in_rounds
-from ossp_engine.solvers.heuristics.for_tardiness import dispatch_by_rank, search_list_in_rounds
+from ossp_engine.solvers.heuristics.for_tardiness import build_by_rank, search_list_in_rounds
 from ossp_engine.solvers.heuristics.graph_shops import has_free_orders, is_graph
 from ossp_engine.solvers.heuristics.seeding import offer_first_schedules
 from ossp_engine.solvers.search import Search
@@ -51,7 +51,7 @@ def _improve(annealer: Annealer) -> Slices:
     elif search.weight is None:
         yield from search_front(annealer, until)
     else:
-        yield from dispatch_by_rank(annealer, search.weight, until)
+        yield from build_by_rank(annealer, search.weight, until)
         if _makespan_leads(search, search.weight):
             share = _MAKESPAN_SHARES[annealer.number % 2]
             yield from shorten_in_rounds(

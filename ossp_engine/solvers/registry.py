@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 SearchFunction = Callable[["Search"], None]
 
-_HEURISTICS = ("dispatching", "list_search", "job_ranking", "decoding")
-_ROUTED_HEURISTICS = ("routed_list_search", "routed_dispatching", "job_ranking", "routed_decoding")
+_HEURISTICS = ("dispatching", "list_search", "beam", "job_ranking", "decoding")
+_ROUTED_HEURISTICS = ("routed_list_search", "routed_dispatching", "beam", "job_ranking", "routed_decoding")
 _GRAPH_HEURISTICS = ("tabu_search", "critical_annealing")
 
 
@@ -145,7 +145,7 @@ _DECLARED = (
         summary="The paper's genetic algorithm: breeds a population of plans for one goal.",
         load=_load_genetic,
         rules=ROUTED_SHOP_RULES,
-        kernels=("genetic",),
+        kernels=("paper.genetic",),
         settings=paper.GeneticSettings,
         finds_front=False,
     ),
@@ -155,7 +155,7 @@ _DECLARED = (
         summary="The paper's simulated annealing: a few small changes to a random plan, for one goal. Quick and rough.",
         load=_load_annealing,
         rules=ROUTED_SHOP_RULES,
-        kernels=("annealing",),
+        kernels=("paper.annealing",),
         settings=paper.AnnealingSettings,
         finds_front=False,
     ),
@@ -165,7 +165,7 @@ _DECLARED = (
         summary="The paper's parallel genetic algorithm: one population for each of several weights of the two goals.",
         load=_load_genetic,
         rules=ROUTED_SHOP_RULES,
-        kernels=("genetic",),
+        kernels=("paper.genetic",),
         settings=paper.ParallelGeneticSettings,
     ),
     Solver(
@@ -174,7 +174,7 @@ _DECLARED = (
         summary="The paper's parallel simulated annealing: one short search for each of several weights of the goals.",
         load=_load_annealing,
         rules=ROUTED_SHOP_RULES,
-        kernels=("annealing",),
+        kernels=("paper.annealing",),
         settings=paper.ParallelAnnealingSettings,
     ),
 )

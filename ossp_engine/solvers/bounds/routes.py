@@ -24,6 +24,7 @@ from ossp_engine.kernels.arrays import (
     Ints,
     IntTable,
 )
+from ossp_engine.model.freezing import derived
 from ossp_engine.model.rules import ROUTED_SHOP_RULES, undeclared
 from ossp_engine.model.tasks import tasks_of
 from ossp_engine.solvers.bounds.hours import Hours, pinned_spans
@@ -33,6 +34,7 @@ _RULES = ROUTED_SHOP_RULES
 _MOST_TRANSFERS = 3_000_000  # modes times machines; beyond this transfers count as nothing
 
 
+@derived
 def routes_of(instance: Instance) -> "Routes | None":
     """None turns off every bound that is built on them."""
     return Routes(instance) if len(instance.arrays.free) and not undeclared(instance.shop, _RULES) else None

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from threading import Lock
 from typing import NamedTuple, Protocol
 
@@ -13,9 +13,10 @@ from ossp_engine.kernels.arrays import Ints
 from ossp_engine.kernels.job_ranking import anneal_ranking
 from ossp_engine.kernels.objective import Candidates, MoveLimits, Objective, PriorityRule, new_candidates
 from ossp_engine.kernels.randomness import random_state
+from ossp_engine.kernels.relaxation import Outlook, RelaxedShop
 from ossp_engine.solvers.heuristics.clock import Round, SearchClock, Slices
 from ossp_engine.solvers.heuristics.population import Population
-from ossp_engine.solvers.heuristics.relaxing import first_order, new_ranking, relaxed_shop
+from ossp_engine.solvers.heuristics.relaxing import new_ranking, relaxed_shop
 from ossp_engine.solvers.instance import Schedule
 from ossp_engine.solvers.search import Point, Search, against
 
@@ -32,13 +33,13 @@ class Tuning(NamedTuple):
     list_temperatures: tuple[float, float]
     dispatch_temperatures: tuple[float, float]
     least_cooling: float  # the share of the list's temperatures that even the shortest round keeps
-    dispatch_shares: tuple[float, float]  # of the time: the least and the most
+    heats: tuple[float, float]  # the shares of the list's temperatures that two annealers use on a ranked schedule
     reach: int
     allowance: float  # in typical delays
 
 
-_OPEN = Tuning((0.75, 800), (1, 3), (0.5, 0.1), (1.0, 0.1), 0.15, (0.02, 0.75), 10, 0.5)
-_ROUTED = Tuning((2, 2000), (1, 1.5), (2.0, 0.2), (4.0, 0.4), 0.6, (0.15, 0.25), 3, 2)
+_OPEN = Tuning((0.75, 800), (1, 3), (0.5, 0.1), (1.0, 0.1), 0.15, (0.35, 0.6), 10, 0.5)
+_ROUTED = Tuning((2, 2000), (1, 1.5), (2.0, 0.2), (4.0, 0.4), 0.6, (0.45, 0.9), 3, 2)
 
 
 def sinking(ends: tuple[float, float], share: float, scale: float = 1.0) -> float:
@@ -71,13 +72,26 @@ class Scalarisation:
         return sinking(temperatures, share, self.scale)
 
 
+class BeamPass(NamedTuple):
+    """A beam search's best schedule, and what it was built with."""
+
+    schedule: Schedule
+    order: Ints
+    outlook: Outlook
+
+
 class SharedState:
-    """What the annealers have in common besides the archive: populations, and latest states for the charts."""
+    """What the annealers have in common besides the archive."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._lock = search, Lock()
         self._states: dict[float, deque[Point]] = {}
         self._populations: dict[str, Population] = {}
+        self.best_passes: dict[float, BeamPass] = {}  # by weight
+
+    @cached_property
+    def relaxed(self) -> RelaxedShop:
+        return relaxed_shop(self._search)
 
     def population(self, name: str, size: float, weight: float) -> Population:
         """The first annealer to ask for it sets its size."""
@@ -111,21 +125,16 @@ class Annealer:
     def new_dispatcher(self, order: Ints) -> Dispatcher:
         return self._dispatching.new_dispatcher(self.arrays, order)
 
-    def rank_jobs(self, order: Ints, lag: float, until: float) -> Slices:
-        """Put a ranking of the jobs into `order`."""
-        relaxed = relaxed_shop(self.search, lag)
-        ranking = new_ranking(relaxed, first_order(relaxed))
-        scalarisation = Scalarisation(
-            lambda: Objective(0, 1, 0, 0), self.mean_work * float(relaxed.weight.max(initial=1e-9)), 0
-        )
+    def rank_jobs(self, order: Ints, outlook: Outlook, until: float) -> Slices:
+        """Anneal the ranking of the jobs in `order`."""
+        relaxed = self.shared.relaxed
+        ranking = new_ranking(relaxed, order)
 
         def step(share: float, moves: int) -> None:
-            anneal_ranking(
-                relaxed, ranking, self._kernel_random, scalarisation.temperature(_RANKING_TEMPERATURES, share), moves
-            )
+            temperature = sinking(_RANKING_TEMPERATURES, share)
+            anneal_ranking(relaxed, outlook, ranking, self._kernel_random, temperature, moves)
 
-        yield from self.clock.repeat(step, self.arrays.machine_count / 20, until)
-        order[:] = ranking.order
+        return self.clock.repeat(step, 0.3 + relaxed.load.shape[1] / 15, until)
 
     def try_rule(self, dispatcher: Dispatcher, rule: PriorityRule, scalarisation: Scalarisation) -> float:
         """Dispatch once and return the cost."""

@@ -1,27 +1,29 @@
 """The search for the whole front: its two ends first, then the widest gaps between its plans."""
 
+from math import inf
+
 import numpy as np
 
 from ossp_engine.kernels.objective import Objective
 from ossp_engine.model.run import EQUAL_WEIGHT
 from ossp_engine.solvers.heuristics.annealer import Annealer, Scalarisation
+from ossp_engine.solvers.heuristics.beams import search_beams
 from ossp_engine.solvers.heuristics.clock import Slices
 from ossp_engine.solvers.heuristics.for_makespan import shorten, shorten_in_rounds
 from ossp_engine.solvers.heuristics.for_tardiness import (
+    build_by_rank,
     by_weight,
     depth,
-    dispatch_by_rank,
     list_round,
-    rank_rule,
     ranked_dispatcher,
     search_list_in_rounds,
     tardiness_scale,
 )
 
-_TARDINESS_END_SHARE = 0.7
+_TARDINESS_END_SHARE = 0.75
 _MAKESPAN_END_SHARE = 0.3
 _GAP_SHARE = 0.05
-_PULLS = np.geomspace(0.02, 0.0002, 5).tolist()
+_MAKESPAN_PRICES = (0.2, 0.6, 2.0)  # as shares of what it costs to delay every job
 
 
 def search_front(annealer: Annealer, until: float) -> Slices:
@@ -29,13 +31,13 @@ def search_front(annealer: Annealer, until: float) -> Slices:
     began, span = clock.now, until - clock.now
     if annealer.number % 2 == 0:
         ends = began + _TARDINESS_END_SHARE * span
-        yield from dispatch_by_rank(annealer, EQUAL_WEIGHT, ends)
+        yield from build_by_rank(annealer, EQUAL_WEIGHT, ends)
         yield from search_list_in_rounds(annealer, EQUAL_WEIGHT, ends)
         yield from _fill_gap(annealer, clock.now + _GAP_SHARE * span, is_last=True)
     else:
         yield from _until_shortest(annealer, shorten(annealer, began + _MAKESPAN_END_SHARE * span))
         if depth(annealer, span) < 200:
-            yield from _blend_rules(annealer, clock.now + 0.5 * (until - clock.now))
+            yield from _build_middle(annealer, clock.now + 0.5 * (until - clock.now))
     while clock.now < until:
         yield from _fill_gap(annealer, min(until, clock.now + _GAP_SHARE * span), is_last=False)
 
@@ -47,33 +49,30 @@ def _until_shortest(annealer: Annealer, work: Slices) -> Slices:
             return
 
 
-def _blend_rules(annealer: Annealer, until: float) -> Slices:
-    """On a large shop, dispatching by rank and by work left at once reaches the middle of the front soonest."""
+def _build_middle(annealer: Annealer, until: float) -> Slices:
+    """On a large shop, beams reach the middle of the front sooner than the list search does."""
     dispatcher, ranking = ranked_dispatcher(annealer, until)
     yield from ranking
-    seconds = (until - annealer.clock.now) / len(_PULLS)
-    for pull in _PULLS:
-        front = annealer.search.archive.schedules
-        scalarisation = _within(annealer, front[0].makespan, _slope(annealer, 0, len(front) - 1))
-        yield from annealer.dispatch(
-            dispatcher, rank_rule(annealer, 0.01, pull), scalarisation, (1.0, 0.1), annealer.clock.now + seconds
-        )
+    seconds = (until - annealer.clock.now) / len(_MAKESPAN_PRICES)
+    for share in _MAKESPAN_PRICES:
+        price = share * len(dispatcher.order) * tardiness_scale(annealer) / annealer.mean_work
+        yield from search_beams(annealer, dispatcher.order, price / (1 + price), inf, annealer.clock.now + seconds)
 
 
 def _fill_gap(annealer: Annealer, until: float, *, is_last: bool) -> Slices:
     """Seek the least tardiness within a makespan drawn from a gap; the last gap lies beyond the front's end."""
-    front = annealer.search.archive.schedules
+    front, heat = annealer.search.archive.schedules, min(annealer.tuning.heats)
     if len(front) == 1 and not front[0].tardiness:
         yield from shorten_in_rounds(annealer, EQUAL_WEIGHT, until)
         return
     if len(front) == 1 or (is_last and front[-1].tardiness):
-        yield from list_round(annealer, by_weight(annealer, 0.0), front[-1], until)
+        yield from list_round(annealer, by_weight(annealer, 0.0), front[-1], until, heat)
         return
     areas = -np.diff([item.makespan for item in front]) * np.diff([item.tardiness for item in front])
     gap = int(annealer.random.choice(len(areas), p=np.sqrt(areas) / np.sqrt(areas).sum()))
     target = int(annealer.random.integers(front[gap].makespan, front[gap + 1].makespan))
     scalarisation = _within(annealer, target, _slope(annealer, gap, gap + 1))
-    yield from list_round(annealer, scalarisation, front[gap + int(annealer.random.integers(2))], until)
+    yield from list_round(annealer, scalarisation, front[gap + int(annealer.random.integers(2))], until, heat)
 
 
 def _slope(annealer: Annealer, first: int, last: int) -> float:

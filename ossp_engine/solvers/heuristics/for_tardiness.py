@@ -1,7 +1,7 @@
-"""The search for a weighted sum in which tardiness counts: rank the jobs, dispatch them, then move operations.
+"""The search for a weighted sum in which tardiness counts: rank the jobs, build schedules, then move operations.
 
-The fewer moves a shop's size leaves for each operation, the longer the dispatcher keeps the lead and the cooler
-the list search runs, since it would lack the time to recover from large changes.
+The fewer moves a shop's size leaves for each operation, the longer the building goes on and the cooler the list
+search runs, since it would lack the time to recover from large changes.
 """
 
 import numpy as np
@@ -9,35 +9,38 @@ import numpy as np
 from ossp_engine.kernels.arrays import HAS_CHANGEOVERS
 from ossp_engine.kernels.objective import Objective, PriorityRule
 from ossp_engine.solvers.heuristics.annealer import Annealer, Dispatcher, Scalarisation
+from ossp_engine.solvers.heuristics.beams import USUAL_OUTLOOK, search_beams, varied
 from ossp_engine.solvers.heuristics.clock import Round, Slices
 from ossp_engine.solvers.heuristics.graph_shops import is_graph
+from ossp_engine.solvers.heuristics.relaxing import first_order, typical_weight
 from ossp_engine.solvers.instance import Schedule
 
 _MOVES_PER_SECOND = 2_000_000
 _POLISH_TEMPERATURES = (0.12, 0.02)
 _RANK_SHARES = (0.002, 0.005, 0.01, 0.02, 0.04)
 _CHANGEOVER_PRICES = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
-_LAGS = (0.3, 0.0, 0.6, 0.15)
 _RANKING_SECONDS_PER_JOB = 0.001
+_BUILDING_SHARES = (0.03, 0.8)
 _FRESH_TEMPERATURES = (2.0, 0.5)
 _LEAST_USEFUL_DEPTH = 3
 _AMPLE_DEPTH = 250  # past this, another round does more than a slower one
 _MOST_ROUNDS = 40
 _FRESH_SHARE = 0.65
-_EARLY_ROUND_SHARES = (0.015, 0.12)
+_FRESH_START_SHARE = 0.05  # of a round
+_RANKING_SHARE = 0.15  # of a fresh start
+_EARLY_ROUND_SHARES = (0.01, 0.06)
 _POLISH_SHARE = 0.06
 # Of a population on critical paths. Its depth counts the moves of all annealers.
 _LEAST_BREEDING_DEPTH = 12
 _MOVES_FOR_A_MEMBER = 150  # for each operation; the size goes with the root of the moves
 _ROUNDS_PER_MEMBER = 55
-_RANKING_SHARE, _DISPATCH_SHARE = 0.03, 0.15  # of a founder's round
+_FOUNDER_START_SHARE = 0.18  # of a round
 _FOUNDER_TEMPERATURES, _BLEND_TEMPERATURES = (3.0, 0.4), (1.0, 0.4)
 
 
 def tardiness_scale(annealer: Annealer) -> float:
     """What delaying a typical late job by a typical operation adds to the tardiness."""
-    weights = annealer.arrays.job_weight[annealer.arrays.job_weight > 0]
-    return annealer.mean_work * annealer.arrays.weight_unit * float(np.median(weights))
+    return annealer.mean_work * annealer.arrays.weight_unit * typical_weight(annealer.arrays)
 
 
 def by_weight(annealer: Annealer, weight: float) -> Scalarisation:
@@ -46,21 +49,19 @@ def by_weight(annealer: Annealer, weight: float) -> Scalarisation:
     )
 
 
-def rank_rule(annealer: Annealer, share: float, per_work_left: float = 0.0) -> PriorityRule:
-    return PriorityRule(share * annealer.mean_work, per_work_left, 0.2 * annealer.mean_work)
+def rank_rule(annealer: Annealer, share: float) -> PriorityRule:
+    return PriorityRule(share * annealer.mean_work, 0.0, 0.2 * annealer.mean_work)
 
 
 def ranked_dispatcher(annealer: Annealer, until: float) -> tuple[Dispatcher, Slices]:
     """A dispatcher, and the work that ranks its jobs within a small share of the time left."""
-    dispatcher = annealer.new_dispatcher(np.arange(len(annealer.arrays.due)))
+    dispatcher = annealer.new_dispatcher(first_order(annealer.arrays))
     seconds = min(0.1 * (until - annealer.clock.now), _RANKING_SECONDS_PER_JOB * len(annealer.arrays.due))
-    return dispatcher, annealer.rank_jobs(
-        dispatcher.order, _LAGS[annealer.number % len(_LAGS)], annealer.clock.now + seconds
-    )
+    return dispatcher, annealer.rank_jobs(dispatcher.order, USUAL_OUTLOOK, annealer.clock.now + seconds)
 
 
-def dispatch_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
-    """Take the share of the time up to `until` that the dispatcher deserves."""
+def build_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
+    """Beams take a share of the time up to `until`. Where they do not pay, the dispatcher has the rest of it."""
     scalarisation, clock = by_weight(annealer, weight), annealer.clock
     dispatcher, ranking = ranked_dispatcher(annealer, until)
     yield from ranking
@@ -71,12 +72,14 @@ def dispatch_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
     if annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
         rules = [rule._replace(per_changeover=price) for price in _CHANGEOVER_PRICES]
         rule = min(rules, key=lambda rule: annealer.try_rule(dispatcher, rule, scalarisation))
+    if _breeds(annealer, until):  # a population dispatches its own founders
+        return
     left = until - clock.now
-    share = float(np.clip(3 / max(1e-9, depth(annealer, left)) ** 0.7, *annealer.tuning.dispatch_shares))
-    share = 0 if _breeds(annealer, until) else share  # a population dispatches its own founders
-    yield from annealer.dispatch(
-        dispatcher, rule, scalarisation, annealer.tuning.dispatch_temperatures, clock.now + share * left
+    ends = clock.now + left * float(np.clip(0.9 / max(1e-9, depth(annealer, left)) ** 0.3, *_BUILDING_SHARES))
+    yield from search_beams(
+        annealer, dispatcher.order, weight, annealer.try_rule(dispatcher, rule, scalarisation), ends
     )
+    yield from annealer.dispatch(dispatcher, rule, scalarisation, annealer.tuning.dispatch_temperatures, ends)
 
 
 def search_list_in_rounds(annealer: Annealer, weight: float, until: float) -> Slices:
@@ -112,7 +115,7 @@ def _graph_moves(annealer: Annealer, until: float) -> float:
 
 def _breed(annealer: Annealer, scalarisation: Scalarisation, until: float) -> Slices:
     """Annealing rarely changes which jobs go first. Blends of many short rounds do."""
-    clock, random = annealer.clock, annealer.random
+    clock = annealer.clock
     size = (_graph_moves(annealer, until) / annealer.size / _MOVES_FOR_A_MEMBER) ** 0.5
     population = annealer.shared.population("tardiness", size, scalarisation.weight)
     seconds = (until - clock.now) * clock.annealer_count / (population.size * _ROUNDS_PER_MEMBER)
@@ -123,15 +126,10 @@ def _breed(annealer: Annealer, scalarisation: Scalarisation, until: float) -> Sl
     def found() -> Round:
         if heir := population.take_heir():
             return (yield from improve(annealer.search.decoded(heir.start, heir.machine)))
-        dispatcher = annealer.new_dispatcher(np.arange(len(annealer.arrays.due)))
-        yield from annealer.rank_jobs(dispatcher.order, random.uniform(0, 0.6), clock.now + _RANKING_SHARE * seconds)
-        rule, ends = rank_rule(annealer, 0.02), clock.now + _DISPATCH_SHARE * seconds
-        yield from annealer.dispatch(dispatcher, rule, scalarisation, _FRESH_TEMPERATURES, ends)
-        return (
-            yield from improve(annealer.search.decoded(dispatcher.start, dispatcher.machine), _FOUNDER_TEMPERATURES)
-        )
+        start = yield from _fresh_start(annealer, scalarisation, _FOUNDER_START_SHARE * seconds)
+        return (yield from improve(start, _FOUNDER_TEMPERATURES))
 
-    return population.breed(clock, random, found, improve, until)
+    return population.breed(clock, annealer.random, found, improve, until)
 
 
 def _many_rounds(annealer: Annealer, scalarisation: Scalarisation, seconds: float, until: float) -> Slices:
@@ -142,26 +140,31 @@ def _many_rounds(annealer: Annealer, scalarisation: Scalarisation, seconds: floa
         ends = clock.now + left / max(1, round(left / seconds))
         start = best_schedule(annealer, scalarisation.weight)
         if clock.now < fresh_until:
-            dispatcher = annealer.new_dispatcher(annealer.random.permutation(len(annealer.arrays.due)))
-            yield from annealer.dispatch(
-                dispatcher, rank_rule(annealer, 0.02), scalarisation, _FRESH_TEMPERATURES, clock.now + 0.05 * seconds
-            )
-            start = annealer.search.instance.schedule(dispatcher.start, dispatcher.machine)
-        yield from list_round(annealer, scalarisation, start, ends)
+            start = yield from _fresh_start(annealer, scalarisation, _FRESH_START_SHARE * seconds)
+        yield from list_round(annealer, scalarisation, start, ends, max(annealer.tuning.heats))
+
+
+def _fresh_start(annealer: Annealer, scalarisation: Scalarisation, seconds: float) -> Round:
+    """A schedule that owes nothing to the earlier ones."""
+    clock, random = annealer.clock, annealer.random
+    dispatcher, ends = annealer.new_dispatcher(random.permutation(len(annealer.arrays.due))), clock.now + seconds
+    yield from annealer.rank_jobs(dispatcher.order, varied(USUAL_OUTLOOK, random), clock.now + _RANKING_SHARE * seconds)
+    yield from annealer.dispatch(dispatcher, rank_rule(annealer, 0.02), scalarisation, _FRESH_TEMPERATURES, ends)
+    return annealer.search.decoded(dispatcher.start, dispatcher.machine)
 
 
 def _growing_rounds(annealer: Annealer, scalarisation: Scalarisation, until: float) -> Slices:
     """Short rounds come before the long one, so that a search stopped early has a good plan too."""
     left = until - annealer.clock.now
     shares = [share for share in _EARLY_ROUND_SHARES if depth(annealer, share * left) > _LEAST_USEFUL_DEPTH]
+    heat = annealer.tuning.heats[annealer.number % 2]
     for ends in [annealer.clock.now + share * left for share in (*shares, 1)]:
-        yield from list_round(annealer, scalarisation, best_schedule(annealer, scalarisation.weight), ends)
+        yield from list_round(annealer, scalarisation, best_schedule(annealer, scalarisation.weight), ends, heat)
 
 
-def list_round(annealer: Annealer, scalarisation: Scalarisation, start: Schedule, until: float) -> Slices:
-    yield from annealer.search_list(
-        start, scalarisation, _cooled(annealer.tuning.list_temperatures, annealer, until), until
-    )
+def list_round(annealer: Annealer, scalarisation: Scalarisation, start: Schedule, until: float, heat: float) -> Slices:
+    first, last = _cooled(annealer.tuning.list_temperatures, annealer, until)
+    yield from annealer.search_list(start, scalarisation, (heat * first, heat**0.5 * last), until)
 
 
 def best_schedule(annealer: Annealer, weight: float) -> Schedule:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import ceil, log
 
-from ossp_engine.kernels.annealing import COST, anneal, new_chain
+from ossp_engine.kernels.paper.annealing import COST, anneal, new_chain
 from ossp_engine.solvers.paper.settings import AnnealingSettings
 from ossp_engine.solvers.paper.weighted_searches import WeightedSearch, matrix_size, run_searches, weights_to_search
 from ossp_engine.solvers.search import Search

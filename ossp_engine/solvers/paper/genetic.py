@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ossp_engine.kernels.genetic import evolve, new_population
+from ossp_engine.kernels.paper.genetic import evolve, new_population
 from ossp_engine.model.problems import InputError
 from ossp_engine.solvers.paper.settings import GeneticSettings
 from ossp_engine.solvers.paper.weighted_searches import WeightedSearch, matrix_size, run_searches, weights_to_search

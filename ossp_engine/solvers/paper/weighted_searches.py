@@ -11,8 +11,8 @@ from threading import Lock
 
 import numpy as np
 
-from ossp_engine.kernels.chromosomes import new_coding
 from ossp_engine.kernels.objective import new_candidates
+from ossp_engine.kernels.paper.chromosomes import new_coding
 from ossp_engine.kernels.randomness import random_state
 from ossp_engine.solvers.archive import Archive
 from ossp_engine.solvers.paper.settings import ParallelSettings

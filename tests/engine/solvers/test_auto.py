@@ -56,10 +56,10 @@ def test_taillards_15x15_shops_reach_their_published_optima():
     ("name", "weight", "most"),
     [
         ("paper-20x10-a", 0.5, 2_350),
-        ("large-50x10", 0.5, 14_000),
-        ("large-100x20", 0.5, 41_300),
-        ("loose-200x15", 0.5, 8_050),
-        ("loose-200x15", 1, 7_520),
+        ("large-50x10", 0.5, 13_650),
+        ("large-100x20", 0.5, 39_600),
+        ("loose-200x15", 0.5, 6_990),
+        ("loose-200x15", 1, 7_515),
     ],
 )
 def test_a_large_shop_is_planned_well(name, weight, most):

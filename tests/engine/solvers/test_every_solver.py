@@ -33,6 +33,8 @@ def solve_small_shops_with_every_method():
     ]
     for seed, weight in enumerate([1, 1, 0, 0.5, None]):
         assert check(solve(unstopped_shop(seed, (20, 4)), weight=weight, iterations=3_000)) == []
+    for shop in shops[5], shops[-1]:  # long enough for beams
+        assert check(solve(shop, weight=0.5, iterations=300_000)) == []
     for name, solver in SOLVERS.items():
         for index, shop in enumerate([*shops, HARD_SHOP]):
             options = {"weight": (None, 0.5, 1)[index % 3], "iterations": 3_000, "time_limit": 0.5}

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 
 from ossp_engine import InputError, Job, Machine, Shop, read, solve
-from ossp_engine.kernels.annealing import acceptance, anneal, new_chain
-from ossp_engine.kernels.chromosomes import new_coding
 from ossp_engine.kernels.decoding import decode, new_partial
-from ossp_engine.kernels.genetic import build_wheel, cross, evolve, mutate, new_population
 from ossp_engine.kernels.objective import new_candidates
+from ossp_engine.kernels.paper.annealing import acceptance, anneal, new_chain
+from ossp_engine.kernels.paper.chromosomes import new_coding
+from ossp_engine.kernels.paper.genetic import build_wheel, cross, evolve, mutate, new_population
 from ossp_engine.kernels.randomness import random_state
 from ossp_engine.solvers.instance import Instance
 from tests import oracle

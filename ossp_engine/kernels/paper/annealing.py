@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ossp_engine.kernels.arrays import FloatTable, Ints, RandomState, ShopArrays
-from ossp_engine.kernels.chromosomes import Coding, evaluate, exchange, has_room, randomise
 from ossp_engine.kernels.jit import inlined, kernel
 from ossp_engine.kernels.objective import Candidates
+from ossp_engine.kernels.paper.chromosomes import Coding, evaluate, exchange, has_room, randomise
 from ossp_engine.kernels.randomness import below, uniform
 
 MAKESPAN, TARDINESS, COST = range(3)

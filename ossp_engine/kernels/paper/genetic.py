@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ossp_engine.kernels.arrays import Floats, Ints, IntTable, RandomState, ShopArrays
-from ossp_engine.kernels.chromosomes import Coding, evaluate, exchange, has_room, randomise
 from ossp_engine.kernels.jit import inlined, kernel
 from ossp_engine.kernels.objective import Candidates
+from ossp_engine.kernels.paper.chromosomes import Coding, evaluate, exchange, has_room, randomise
 from ossp_engine.kernels.randomness import below, uniform
 from ossp_engine.kernels.sequences import copy_range
 

@@ -1,0 +1,101 @@
+"""Beam searches, each of which learns from the best so far.
+
+Its jobs' ends correct the ranks, and later passes keep more and more of its beginning.
+"""
+
+from math import inf
+
+import numpy as np
+
+from ossp_engine.kernels.arrays import Ints
+from ossp_engine.kernels.beam import extend
+from ossp_engine.kernels.beam_members import finished_members, following, new_beam
+from ossp_engine.kernels.relaxation import Outlook
+from ossp_engine.solvers.heuristics.annealer import Annealer, BeamPass
+from ossp_engine.solvers.heuristics.clock import Round, Slices
+from ossp_engine.solvers.heuristics.relaxing import typical_weight
+from ossp_engine.solvers.instance import Schedule
+
+USUAL_OUTLOOK = Outlook(softness=24.0, pool_lag=0.0, job_lag=0.3, due_lag=-0.5, patience=0.35)
+
+_MOST_CELLS = 2_000_000  # of all members together
+_WHOLE_SHARE = 0.25  # of the time, for passes that keep nothing
+_MOST_KEPT = 0.9
+_PASS_SHARE = 0.05  # of the time so far, up to `_WHOLE_SHARE`
+_CORRECTED_SHARE = 0.85
+_CORRECTION, _HASTE, _RANK_NOISE = 2.0, 0.8, 0.5
+
+
+def search_beams(annealer: Annealer, order: Ints, weight: float, to_beat: float, until: float) -> Slices:
+    """Begins with the ranking in `order`. Ends early if whole passes take too long, or cost more than `to_beat`."""
+    clock, random, passes = annealer.clock, annealer.random, annealer.shared.best_passes
+    began, span = clock.now, until - clock.now
+    widest = max(1, _MOST_CELLS // (annealer.shared.relaxed.load.size + annealer.size))
+    per_member = span * annealer.size * _step_cost(annealer) / max(1.0, clock.iterations_until(until))
+    width, outlook, first = 1, USUAL_OUTLOOK, None
+    while clock.now + per_member * (1 - (kept := _kept_share((clock.now - began) / span))) < until:
+        if first:
+            best = passes[weight]
+            if kept and best.schedule.cost(weight) > to_beat:
+                return
+            order, outlook = _corrected(annealer, best), varied(best.outlook, random)
+        started, earlier = clock.now, passes[weight].schedule if first else None
+        schedule = yield from _run_pass(annealer, order, outlook, weight, width, earlier, kept)
+        first = first or schedule
+        if weight not in passes or schedule.cost(weight) <= passes[weight].schedule.cost(weight):
+            passes[weight] = BeamPass(schedule, order, outlook)
+        per_member = max(1e-6, clock.now - started) / width / (1 - kept)
+        seconds = min(_PASS_SHARE * min(clock.now - began, _WHOLE_SHARE * span), until - clock.now)
+        width = int(np.clip(seconds / per_member, 1, min(widest, 4 * width)))
+
+
+def varied(outlook: Outlook, random: np.random.Generator) -> Outlook:
+    softness, *lags, patience = outlook
+    pool_lag, job_lag, due_lag = random.normal(lags, 0.7).tolist()
+    softness = float(np.clip(softness * random.lognormal(0, 0.2), 5, 100))
+    return Outlook(softness, pool_lag, job_lag, due_lag, patience * random.lognormal(0, 0.3))
+
+
+def _kept_share(time_share: float) -> float:
+    return float(_MOST_KEPT * np.clip((time_share - _WHOLE_SHARE) / (1 - _WHOLE_SHARE), 0, 1) ** 1.5)
+
+
+def _corrected(annealer: Annealer, best: BeamPass) -> Ints:
+    """The ranks move towards the order of the due dates of the jobs that were on time, and of the others' ends.
+
+    A late job is brought forward by a share of its tardiness.
+    """
+    arrays, random = annealer.arrays, annealer.random
+    if random.random() > _CORRECTED_SHARE:
+        return best.order
+    ends = np.zeros(len(best.order))
+    np.maximum.at(ends, arrays.job, best.schedule.start + arrays.work)
+    slack = np.minimum(arrays.due, 2 * ends.max()) - ends
+    wanted = ends + np.where(slack > 0, 1, _HASTE * random.random()) * slack
+    pull = _CORRECTION * random.random() * np.argsort(np.argsort(wanted))
+    return np.argsort(np.argsort(best.order) + pull + random.normal(0, _RANK_NOISE, len(ends)))
+
+
+def _run_pass(
+    annealer: Annealer, order: Ints, outlook: Outlook, weight: float, width: int, earlier: Schedule | None, kept: float
+) -> Round:
+    """`kept` is the share of the `earlier` schedule that stays."""
+    arrays, relaxed = annealer.arrays, annealer.shared.relaxed
+    per_tardiness = (1 - weight) * arrays.weight_unit
+    beam = new_beam(arrays, relaxed, order, width, weight / per_tardiness / typical_weight(arrays))
+    if earlier:
+        beam = following(beam, earlier.start, earlier.machine, int(kept * annealer.size))
+    yield from annealer.clock.repeat(
+        lambda _, steps: extend(arrays, relaxed, outlook, beam, steps), width * _step_cost(annealer), inf
+    )
+    job_ends, starts, machines = finished_members(arrays, beam)
+    job_ends = np.maximum(job_ends, arrays.pinned_until)
+    costs = weight * job_ends.max(axis=1) + per_tardiness * np.maximum(0, job_ends - arrays.due) @ arrays.job_weight
+    annealer.search.offer(best := annealer.search.decoded(starts[costs.argmin()], machines[costs.argmin()]))
+    annealer.shared.record(best.makespan, best.tardiness, weight)
+    return best
+
+
+def _step_cost(annealer: Annealer) -> float:
+    """In iterations, for each member."""
+    return 3 + annealer.shared.relaxed.load.size / 700
