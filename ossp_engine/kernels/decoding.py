@@ -12,7 +12,7 @@ from ossp_engine.kernels.arrays import (
     zeros,
 )
 from ossp_engine.kernels.jit import inlined, kernel
-from ossp_engine.kernels.timing import first_free, place
+from ossp_engine.kernels.timing import first_free, place_in_turn
 
 
 class PartialSchedule(NamedTuple):
@@ -23,6 +23,7 @@ class PartialSchedule(NamedTuple):
     job_free: Ints
     job_at: Ints
     machine_free: Ints
+    open_until: Ints
     # Only beyond open shops
     machine_family: Ints
     in_step: Ints  # scratch for putting a list into the order of the steps
@@ -31,7 +32,7 @@ class PartialSchedule(NamedTuple):
 
 def new_partial(shop: ShopArrays) -> PartialSchedule:
     jobs, machines, stepped = len(shop.due), shop.machine_count, len(shop.routing.by_step)
-    by_owner = zeros(jobs), zeros(jobs), zeros(machines), zeros(machines)
+    by_owner = zeros(jobs), zeros(jobs), zeros(machines), zeros(machines), zeros(machines)
     scratch = zeros(stepped), zeros(stepped)
     return PartialSchedule(shop.pin.copy(), shop.machine.copy(), *by_owner, *scratch)
 
@@ -42,7 +43,7 @@ def clear(shop: ShopArrays, partial: PartialSchedule) -> None:
         partial.job_free[job] = first_free(shop, job)
         partial.job_at[job] = shop.machine_count
     for machine in range(shop.machine_count):
-        partial.machine_free[machine] = 0
+        partial.machine_free[machine] = partial.open_until[machine] = 0
 
 
 @inlined
@@ -50,7 +51,8 @@ def append(shop: ShopArrays, partial: PartialSchedule, operation: int) -> int:
     """Schedule a free operation next on its job and its machine, and return its end."""
     at = np.uint64(operation)
     job, machine = np.uint64(shop.job[at]), np.uint64(shop.machine[at])
-    start, end = place(shop, operation, partial.machine_free[machine], partial.job_free[job], partial.job_at[job])
+    machine_free, job_free, job_at = partial.machine_free[machine], partial.job_free[job], partial.job_at[job]
+    start, end = place_in_turn(shop, operation, machine_free, job_free, job_at, partial.open_until)
     partial.start[at] = start
     partial.job_free[job] = partial.machine_free[machine] = end
     partial.job_at[job] = shop.machine[at]

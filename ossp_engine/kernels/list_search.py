@@ -100,6 +100,7 @@ def _decode_trial(shop: ShopArrays, state: ListState, cursor: int, last: int) ->
     copy_range(before.job_free, partial.job_free, 0, len(partial.job_free))
     copy_range(before.job_at, partial.job_at, 0, len(partial.job_at))
     copy_range(before.machine_free, partial.machine_free, 0, len(partial.machine_free))
+    copy_range(before.open_until, partial.open_until, 0, 0 if shop.is_plain else len(partial.open_until))
     for position in range(np.uint64(cursor), np.uint64(len(state.trial))):
         operation = state.trial[position]
         append(shop, partial, operation)

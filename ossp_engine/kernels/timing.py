@@ -32,6 +32,7 @@ from ossp_engine.kernels.arrays import (
     WAIT,
     WEEK,
     WORK,
+    Ints,
     IntTable,
     ShopArrays,
     Unsigned,
@@ -68,6 +69,27 @@ def place(shop: ShopArrays, operation: int, machine_free: int, job_free: int, jo
             break
         ready = shop.pins[pin, PIN_END] + shop.transfer[transfer_to + shop.machine[pinned]]
         start, end = fit(shop, machine, max(ready, machine_free, shop.release[job]), work)
+    return start, end
+
+
+@inlined
+def place_in_turn(
+    shop: ShopArrays, operation: int, machine_free: int, job_free: int, job_at: int, open_until: Ints
+) -> tuple[int, int]:
+    """`place` for an operation that stays there. Most then need no look at the calendar.
+
+    `open_until` has for each machine the end of the working span of its last operation, or 0. It is kept up to date.
+    """
+    at = np.uint64(operation)
+    machine, job = np.uint64(shop.machine[at]), np.uint64(shop.job[at])
+    if not shop.is_plain:
+        start = max(machine_free, job_free + shop.transfer[np.uint64(shop.transfer_to[at] + job_at)], shop.release[job])
+        if (start + shop.work[at] <= open_until[machine]) & (shop.pinned_until[job] <= job_free):
+            return start, start + shop.work[at]
+    start, end = place(shop, operation, machine_free, job_free, job_at)
+    if not shop.is_plain:
+        closes = shop.routing.hours[_listed_span(shop, shop.machine[at], end - 1), 1]
+        open_until[machine] = min(closes, shop.routing.machines[machine, LISTED_UNTIL])
     return start, end
 
 
