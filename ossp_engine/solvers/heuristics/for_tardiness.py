@@ -4,6 +4,10 @@ The fewer moves a shop's size leaves for each operation, the longer the building
 search runs, since it would lack the time to recover from large changes.
 """
 
+from collections.abc import Iterable
+from math import inf
+from operator import itemgetter
+
 import numpy as np
 
 from ossp_engine.kernels.arrays import HAS_CHANGEOVERS
@@ -61,25 +65,31 @@ def ranked_dispatcher(annealer: Annealer, until: float) -> tuple[Dispatcher, Sli
 
 
 def build_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
-    """Beams take a share of the time up to `until`. Where they do not pay, the dispatcher has the rest of it."""
+    """Beams take a share of the time up to `until`. They end early if the dispatcher or an earlier plan leads."""
     scalarisation, clock = by_weight(annealer, weight), annealer.clock
+    earlier = best_schedule(annealer, weight).cost(weight) if annealer.search.start_from else inf
     dispatcher, ranking = ranked_dispatcher(annealer, until)
     yield from ranking
-    rule = min(
-        (rank_rule(annealer, share) for share in _RANK_SHARES),
-        key=lambda rule: annealer.try_rule(dispatcher, rule, scalarisation),
-    )
-    if annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
-        rules = [rule._replace(per_changeover=price) for price in _CHANGEOVER_PRICES]
-        rule = min(rules, key=lambda rule: annealer.try_rule(dispatcher, rule, scalarisation))
+    rule, dispatched = _best_rule(annealer, dispatcher, scalarisation)
     if _breeds(annealer, until):  # a population dispatches its own founders
         return
     left = until - clock.now
     ends = clock.now + left * float(np.clip(0.9 / max(1e-9, depth(annealer, left)) ** 0.3, *_BUILDING_SHARES))
-    yield from search_beams(
-        annealer, dispatcher.order, weight, annealer.try_rule(dispatcher, rule, scalarisation), ends
-    )
-    yield from annealer.dispatch(dispatcher, rule, scalarisation, annealer.tuning.dispatch_temperatures, ends)
+    yield from search_beams(annealer, dispatcher.order, weight, min(dispatched, earlier), ends)
+    if dispatched < earlier:
+        yield from annealer.dispatch(dispatcher, rule, scalarisation, annealer.tuning.dispatch_temperatures, ends)
+
+
+def _best_rule(annealer: Annealer, dispatcher: Dispatcher, scalarisation: Scalarisation) -> tuple[PriorityRule, float]:
+    """Found by trial. Also returns the cost of its schedule."""
+
+    def best_of(rules: Iterable[PriorityRule]) -> tuple[PriorityRule, float]:
+        return min(((rule, annealer.try_rule(dispatcher, rule, scalarisation)) for rule in rules), key=itemgetter(1))
+
+    rule, cost = best_of(rank_rule(annealer, share) for share in _RANK_SHARES)
+    if annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
+        return best_of(rule._replace(per_changeover=price) for price in _CHANGEOVER_PRICES)
+    return rule, cost
 
 
 def search_list_in_rounds(annealer: Annealer, weight: float, until: float) -> Slices:
