@@ -13,6 +13,7 @@ _REACH = 60
 
 
 class Ranking(NamedTuple):
+    origin: Floats  # by rank: from when its norm counts
     order: Ints
     trial: Ints
     load_before: FloatTable  # by rank and pool, with a closing row
@@ -25,6 +26,7 @@ class Ranking(NamedTuple):
 def _evaluate(
     shop: RelaxedShop,
     outlook: Outlook,
+    origin: Floats,
     order: Ints,
     known: Floats,
     load: FloatTable,
@@ -35,16 +37,16 @@ def _evaluate(
     """Fill in `load` and `cost` for a stretch of ranks, going on from the `known` load; return its cost."""
     for pool in range(len(known)):
         load[first, pool] = known[pool]
-    total, lag = 0.0, outlook.softness + outlook.pool_lag
+    total = 0.0
     for rank in range(first, last + 1):
-        job = order[rank]
-        powers = power(shop.due[job] + outlook.softness + outlook.due_lag)
-        powers += power(shop.release[job] + shop.length[job] + outlook.softness + outlook.job_lag)
+        job, shift = order[rank], outlook.softness - origin[rank]
+        powers = power(shop.due[job] + shift + outlook.due_lag)
+        powers += power(shop.release[job] + shop.length[job] + shift + outlook.job_lag)
         before, after, own, tail = load[rank], load[rank + 1], shop.load[job], shop.tail[job]
         for pool in range(len(known)):
             after[pool] = before[pool] + own[pool]
-            powers += power(after[pool] + tail[pool] + lag)
-        cost[rank] = shop.weight[job] * root(powers)
+            powers += power(after[pool] + tail[pool] + shift + outlook.pool_lag)
+        cost[rank] = shop.weight[job] * (root(powers) - shift)
         total += cost[rank]
     return total
 
@@ -56,16 +58,18 @@ def anneal_ranking(
     before = ranking.load_before
     order, trial, jobs = ranking.order, ranking.trial, len(ranking.order)
     copy_range(order, trial, 0, jobs)
-    _evaluate(shop, outlook, order, before[0], before, ranking.cost, 0, jobs - 1)
+    _evaluate(shop, outlook, ranking.origin, order, before[0], before, ranking.cost, 0, jobs - 1)
     for _ in range(moves if jobs > 1 else 0):
         first = below(random, jobs - 1)
         last = min(jobs - 1, first + 1 + below(random, 1 + below(random, min(jobs, _REACH))))
         rearrange(order, trial, below(random, 3), first, last)
-        change = _evaluate(shop, outlook, trial, before[first], ranking.trial_load, ranking.trial_cost, first, last)
+        change = _evaluate(
+            shop, outlook, ranking.origin, trial, before[first], ranking.trial_load, ranking.trial_cost, first, last
+        )
         for rank in range(first, last + 1):
             change -= ranking.cost[rank]
         if change <= -temperature * log(uniform(random)):
             copy_range(trial, order, first, last + 1)
-            _evaluate(shop, outlook, order, before[first], before, ranking.cost, first, last)
+            _evaluate(shop, outlook, ranking.origin, order, before[first], before, ranking.cost, first, last)
         else:
             copy_range(order, trial, first, last + 1)

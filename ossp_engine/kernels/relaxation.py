@@ -45,6 +45,7 @@ class Outlook(NamedTuple):
     job_lag: float
     due_lag: float
     patience: float  # how long a machine may wait for an operation although it has another
+    stretch: float  # of all loads; the kernels take a relaxed shop to which it has been applied
 
 
 @inlined

@@ -16,7 +16,7 @@ from ossp_engine.kernels.randomness import random_state
 from ossp_engine.kernels.relaxation import Outlook, RelaxedShop
 from ossp_engine.solvers.heuristics.clock import Round, SearchClock, Slices
 from ossp_engine.solvers.heuristics.population import Population
-from ossp_engine.solvers.heuristics.relaxing import new_ranking, relaxed_shop
+from ossp_engine.solvers.heuristics.relaxing import new_ranking, relaxed_shop, stretched
 from ossp_engine.solvers.instance import Schedule
 from ossp_engine.solvers.search import Point, Search, against
 
@@ -127,7 +127,7 @@ class Annealer:
 
     def rank_jobs(self, order: Ints, outlook: Outlook, until: float) -> Slices:
         """Anneal the ranking of the jobs in `order`."""
-        relaxed = self.shared.relaxed
+        relaxed = stretched(self.shared.relaxed, outlook)
         ranking = new_ranking(relaxed, order)
 
         def step(share: float, moves: int) -> None:

@@ -13,11 +13,13 @@ from ossp_engine.kernels.beam_members import finished_members, following, new_be
 from ossp_engine.kernels.relaxation import Outlook
 from ossp_engine.solvers.heuristics.annealer import Annealer, BeamPass
 from ossp_engine.solvers.heuristics.clock import Round, Slices
-from ossp_engine.solvers.heuristics.relaxing import typical_weight
+from ossp_engine.solvers.heuristics.relaxing import stretched, typical_weight
 from ossp_engine.solvers.instance import Schedule
 
-USUAL_OUTLOOK = Outlook(softness=24.0, pool_lag=0.0, job_lag=0.3, due_lag=-0.5, patience=0.35)
+USUAL_OUTLOOK = Outlook(softness=24.0, pool_lag=0.0, job_lag=0.3, due_lag=-0.5, patience=0.35, stretch=1.0)
 
+_SECOND_OUTLOOK = USUAL_OUTLOOK._replace(stretch=1.1)  # for a shop whose machines cannot be kept busy
+_RANKING_SECONDS_PER_JOB = 0.001
 _MOST_CELLS = 2_000_000  # of all members together
 _WHOLE_SHARE = 0.25  # of the time, for passes that keep nothing
 _MOST_KEPT = 0.9
@@ -32,16 +34,18 @@ def search_beams(annealer: Annealer, order: Ints, weight: float, to_beat: float,
     began, span = clock.now, until - clock.now
     widest = max(1, _MOST_CELLS // (annealer.shared.relaxed.load.size + annealer.size))
     per_member = span * annealer.size * _step_cost(annealer) / max(1.0, clock.iterations_until(until))
-    width, outlook, first = 1, USUAL_OUTLOOK, None
+    width, outlook, count = 1, USUAL_OUTLOOK, 0
     while clock.now + per_member * (1 - (kept := _kept_share((clock.now - began) / span))) < until:
-        if first:
+        if count == 1:
+            order, outlook = order.copy(), _SECOND_OUTLOOK
+            yield from annealer.rank_jobs(order, outlook, ranking_ends(annealer, until))
+        elif count:
             best = passes[weight]
             if kept and best.schedule.cost(weight) > to_beat:
                 return
             order, outlook = _corrected(annealer, best), varied(best.outlook, random)
-        started, earlier = clock.now, passes[weight].schedule if first else None
+        started, earlier, count = clock.now, passes[weight].schedule if count else None, count + 1
         schedule = yield from _run_pass(annealer, order, outlook, weight, width, earlier, kept)
-        first = first or schedule
         if weight not in passes or schedule.cost(weight) <= passes[weight].schedule.cost(weight):
             passes[weight] = BeamPass(schedule, order, outlook)
         per_member = max(1e-6, clock.now - started) / width / (1 - kept)
@@ -49,11 +53,19 @@ def search_beams(annealer: Annealer, order: Ints, weight: float, to_beat: float,
         width = int(np.clip(seconds / per_member, 1, min(widest, 4 * width)))
 
 
+def ranking_ends(annealer: Annealer, until: float) -> float:
+    """A ranking takes a small share of the time left."""
+    now = annealer.clock.now
+    return now + min(0.1 * (until - now), _RANKING_SECONDS_PER_JOB * len(annealer.arrays.due))
+
+
 def varied(outlook: Outlook, random: np.random.Generator) -> Outlook:
-    softness, *lags, patience = outlook
+    softness, *lags, patience, stretch = outlook
     pool_lag, job_lag, due_lag = random.normal(lags, 0.7).tolist()
     softness = float(np.clip(softness * random.lognormal(0, 0.2), 5, 100))
-    return Outlook(softness, pool_lag, job_lag, due_lag, patience * random.lognormal(0, 0.3))
+    return Outlook(
+        softness, pool_lag, job_lag, due_lag, patience * random.lognormal(0, 0.3), stretch * random.lognormal(0, 0.01)
+    )
 
 
 def _kept_share(time_share: float) -> float:
@@ -80,7 +92,7 @@ def _run_pass(
     annealer: Annealer, order: Ints, outlook: Outlook, weight: float, width: int, earlier: Schedule | None, kept: float
 ) -> Round:
     """`kept` is the share of the `earlier` schedule that stays."""
-    arrays, relaxed = annealer.arrays, annealer.shared.relaxed
+    arrays, relaxed = annealer.arrays, stretched(annealer.shared.relaxed, outlook)
     per_tardiness = (1 - weight) * arrays.weight_unit
     beam = new_beam(arrays, relaxed, order, width, weight / per_tardiness / typical_weight(arrays))
     if earlier:

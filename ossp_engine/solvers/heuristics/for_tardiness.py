@@ -13,7 +13,7 @@ import numpy as np
 from ossp_engine.kernels.arrays import HAS_CHANGEOVERS
 from ossp_engine.kernels.objective import Objective, PriorityRule
 from ossp_engine.solvers.heuristics.annealer import Annealer, Dispatcher, Scalarisation
-from ossp_engine.solvers.heuristics.beams import USUAL_OUTLOOK, search_beams, varied
+from ossp_engine.solvers.heuristics.beams import USUAL_OUTLOOK, ranking_ends, search_beams, varied
 from ossp_engine.solvers.heuristics.clock import Round, Slices
 from ossp_engine.solvers.heuristics.graph_shops import is_graph
 from ossp_engine.solvers.heuristics.relaxing import first_order, typical_weight
@@ -23,7 +23,6 @@ _MOVES_PER_SECOND = 2_000_000
 _POLISH_TEMPERATURES = (0.12, 0.02)
 _RANK_SHARES = (0.002, 0.005, 0.01, 0.02, 0.04)
 _CHANGEOVER_PRICES = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
-_RANKING_SECONDS_PER_JOB = 0.001
 _BUILDING_SHARES = (0.03, 0.8)
 _FRESH_TEMPERATURES = (2.0, 0.5)
 _LEAST_USEFUL_DEPTH = 3
@@ -58,10 +57,9 @@ def rank_rule(annealer: Annealer, share: float) -> PriorityRule:
 
 
 def ranked_dispatcher(annealer: Annealer, until: float) -> tuple[Dispatcher, Slices]:
-    """A dispatcher, and the work that ranks its jobs within a small share of the time left."""
+    """A dispatcher, and the work that ranks its jobs."""
     dispatcher = annealer.new_dispatcher(first_order(annealer.arrays))
-    seconds = min(0.1 * (until - annealer.clock.now), _RANKING_SECONDS_PER_JOB * len(annealer.arrays.due))
-    return dispatcher, annealer.rank_jobs(dispatcher.order, USUAL_OUTLOOK, annealer.clock.now + seconds)
+    return dispatcher, annealer.rank_jobs(dispatcher.order, USUAL_OUTLOOK, ranking_ends(annealer, until))
 
 
 def build_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:

@@ -15,14 +15,14 @@ from ossp_engine.kernels.arrays import (
     ShopArrays,
 )
 from ossp_engine.kernels.job_ranking import Ranking
-from ossp_engine.kernels.relaxation import NOT_VISITED, RelaxedShop
+from ossp_engine.kernels.relaxation import NOT_VISITED, Outlook, RelaxedShop
 from ossp_engine.solvers.bounds.hours import LAST_MOMENT, Hours
 from ossp_engine.solvers.bounds.pools import connected_machines
 from ossp_engine.solvers.bounds.routes import routes_of
 from ossp_engine.solvers.search import Search
 
-# What an operation takes of its pool's and its job's time: so much for each unit of its work, and so many mean ones.
-_LOAD, _LENGTH = (1.02, 0.08), (1.08, 0.28)
+_LENGTH = 1.08, 0.28  # an operation takes its job so much for each unit of its work, and so many mean operations
+_UNFORESEEN = 5
 _CHANGEOVER_SHARE = 0.4  # of the operations, on a machine that has changeovers
 _TAIL_SHARE = 0.6
 _CELLS = 2048
@@ -42,7 +42,7 @@ def relaxed_shop(search: Search) -> RelaxedShop:
 
     work, own_tail = arrays.work / unit, np.zeros(len(arrays.job))
     changeover = _CHANGEOVER_SHARE * _mean_changeovers(arrays)[arrays.machine] / unit
-    own_load = (_LOAD[0] * work + _LOAD[1] + changeover) * share[arrays.machine]
+    own_load = (work + changeover) * share[arrays.machine]
     own_length = _LENGTH[0] * work + _LENGTH[1] + arrays.routing.operations[:, WAIT] / unit
     own_tail[routes.tasks] = _TAIL_SHARE * routes.tail / unit
     load, tail = np.zeros((jobs, pool.max() + 1)), np.full((jobs, pool.max() + 1), np.inf)
@@ -72,6 +72,10 @@ def relaxed_shop(search: Search) -> RelaxedShop:
     )
 
 
+def stretched(relaxed: RelaxedShop, outlook: Outlook) -> RelaxedShop:
+    return relaxed._replace(load=outlook.stretch * relaxed.load, own_load=outlook.stretch * relaxed.own_load)
+
+
 def typical_weight(arrays: ShopArrays) -> float:
     return float(np.median(weights)) if len(weights := arrays.job_weight[arrays.job_weight > 0]) else 1.0
 
@@ -86,7 +90,10 @@ def first_order(arrays: ShopArrays) -> Ints:
 def new_ranking(shop: RelaxedShop, order: Ints) -> Ranking:
     jobs, pools = shop.load.shape
     load, cost = np.zeros((jobs + 1, pools)), np.zeros(jobs)
-    return Ranking(order, order.copy(), load, cost, load.copy(), cost.copy())
+    # What is unforeseen adds up like the root of the time, so a long plan must not be estimated more softly than that.
+    usual_end = np.arange(1, jobs + 1) / jobs * shop.load.sum(axis=0).max()
+    origin = np.maximum(0, usual_end - _UNFORESEEN * np.sqrt(usual_end))
+    return Ranking(origin, order, order.copy(), load, cost, load.copy(), cost.copy())
 
 
 def _spacing(arrays: ShopArrays, hours: Hours, pool: Ints, begin: int) -> int:
