@@ -4,9 +4,8 @@ The fewer moves a shop's size leaves for each operation, the longer the building
 search runs, since it would lack the time to recover from large changes.
 """
 
-from collections.abc import Iterable
+from collections.abc import Generator
 from math import inf
-from operator import itemgetter
 
 import numpy as np
 
@@ -68,7 +67,11 @@ def build_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
     earlier = best_schedule(annealer, weight).cost(weight) if annealer.search.start_from else inf
     dispatcher, ranking = ranked_dispatcher(annealer, until)
     yield from ranking
-    rule, dispatched = _best_rule(annealer, dispatcher, scalarisation)
+    rules = [rank_rule(annealer, share) for share in _RANK_SHARES]
+    rule, dispatched = yield from _best_rule(annealer, dispatcher, scalarisation, rules)
+    if annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
+        rules = [rule._replace(per_changeover=price) for price in _CHANGEOVER_PRICES]
+        rule, dispatched = yield from _best_rule(annealer, dispatcher, scalarisation, rules)
     if _breeds(annealer, until):  # a population dispatches its own founders
         return
     left = until - clock.now
@@ -78,16 +81,15 @@ def build_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
         yield from annealer.dispatch(dispatcher, rule, scalarisation, annealer.tuning.dispatch_temperatures, ends)
 
 
-def _best_rule(annealer: Annealer, dispatcher: Dispatcher, scalarisation: Scalarisation) -> tuple[PriorityRule, float]:
+def _best_rule(
+    annealer: Annealer, dispatcher: Dispatcher, scalarisation: Scalarisation, rules: list[PriorityRule]
+) -> Generator[None, None, tuple[PriorityRule, float]]:
     """Found by trial. Also returns the cost of its schedule."""
-
-    def best_of(rules: Iterable[PriorityRule]) -> tuple[PriorityRule, float]:
-        return min(((rule, annealer.try_rule(dispatcher, rule, scalarisation)) for rule in rules), key=itemgetter(1))
-
-    rule, cost = best_of(rank_rule(annealer, share) for share in _RANK_SHARES)
-    if annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
-        return best_of(rule._replace(per_changeover=price) for price in _CHANGEOVER_PRICES)
-    return rule, cost
+    costs = []
+    for rule in rules:
+        costs.append(annealer.try_rule(dispatcher, rule, scalarisation))
+        yield
+    return rules[int(np.argmin(costs))], min(costs)
 
 
 def search_list_in_rounds(annealer: Annealer, weight: float, until: float) -> Slices:
