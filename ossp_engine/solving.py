@@ -41,7 +41,7 @@ def solve(
     seed: int = 1,
     threads: int | None = None,
     iterations: int | None = None,
-    settings: Mapping[str, float] | None = None,
+    settings: Mapping[str, float | str] | None = None,
     start_from: Run | Plan | Iterable[Plan] | None = (),
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,

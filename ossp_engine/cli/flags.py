@@ -116,19 +116,21 @@ def add_setting_flags(parser: ArgumentParser) -> None:
     for name, owners in _owners().items():
         methods: dict[str, list[str]] = {}
         for solver, setting in owners.items():
-            methods.setdefault(f"{setting.label}, {setting.range}, default {setting.default:g}", []).append(solver)
+            methods.setdefault(f"{setting.label}, {setting.range}, default {setting.text(setting.default)}", []).append(
+                solver
+            )
         text = "; ".join(f"{', '.join(solvers)}: {meaning}" for meaning, solvers in methods.items())
         group.add_argument(_flag(name), metavar="X", help=text.replace("%", "%%"))
 
 
-def chosen_settings(arguments: Namespace, solver: str) -> dict[str, float]:
+def chosen_settings(arguments: Namespace, *solvers: str) -> dict[str, float]:
     settings = {}
     for name, owners in _owners().items():
         if getattr(arguments, name) is None:
             continue
-        if solver not in owners:
-            raise InputError(f"{_flag(name)} is a setting of {', '.join(owners)}, not of {solver}.")
-        settings[name] = flag_value(arguments, name, owners[solver])
+        if not (users := [solver for solver in solvers if solver in owners]):
+            raise InputError(f"{_flag(name)} is a setting of {', '.join(owners)}, not of {', '.join(solvers)}.")
+        settings[name] = flag_value(arguments, name, owners[users[0]])
     return settings
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ossp_engine import InputError, Shop
 from ossp_engine.cli import console
-from ossp_engine.cli.flags import flag_value, flag_values, read_project
+from ossp_engine.cli.flags import add_setting_flags, chosen_settings, flag_value, flag_values, read_project
 from ossp_engine.cli.summary import describe_study
 from ossp_engine.files.formats import require_writable
 from ossp_engine.solvers.registry import SOLVERS
@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         study.add_argument("--seeds", metavar="N", default=str(seeds), help=f"runs on each shop (default: {seeds})")
         study.add_argument("--output", metavar="FILE", help="write all tables, with every single run, as CSV")
         study.add_argument("--estimate", action="store_true", help="only say how long the study would take")
+        add_setting_flags(study)
         return study
 
     taguchi = add("taguchi", "Tune MOPGA on an L9 array, or MOPSA on an L4", 1)
@@ -50,11 +51,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         for name, setting in _RANDOM_SHOPS.items():
             study.add_argument(f"--{name}", metavar="N", help=f"of the random set (default: {setting.default})")
     for name, table in PAPER_TABLES.items():
-        add(name, table.title, table.seeds)
+        add(name, table.title, table.seeds).add_argument("--shops", metavar="N", help="only the first N shops")
 
 
 def run(arguments: Namespace) -> int:
     study = _study(arguments)
+    study = study.with_settings(chosen_settings(arguments, *study.methods))
     if arguments.output is not None:
         require_writable(arguments.output, [".csv"])
     if arguments.estimate:
@@ -82,7 +84,7 @@ def _study(arguments: Namespace) -> Study:
     if arguments.study == "compare":
         methods = arguments.solvers.replace(",", " ").split()
         return comparison_study(_shops(arguments), methods, budget, seeds, flag_value(arguments, "weight", WEIGHT))
-    return PAPER_TABLES[arguments.study].study(budget, seeds)
+    return PAPER_TABLES[arguments.study].study(budget, seeds, flag_value(arguments, "shops", SHOPS))
 
 
 def _shops(arguments: Namespace) -> list[Shop]:

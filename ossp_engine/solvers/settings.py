@@ -10,7 +10,10 @@ from ossp_engine.model.problems import InputError
 
 @dataclass(frozen=True)
 class Setting:
-    """One number that a user may set. A whole `default` makes it a whole number."""
+    """One number that a user may set. A whole `default` makes it a whole number.
+
+    With `choices` it is the place of one of them, counted from 0, and may be given by name.
+    """
 
     label: str
     default: float
@@ -19,6 +22,15 @@ class Setting:
     help: str = ""
     excludes_low: bool = False
     excludes_high: bool = False
+    choices: tuple[str, ...] = ()
+
+    @classmethod
+    def one_of(cls, label: str, *choices: str, help: str) -> Self:
+        """The first is the default."""
+        return cls(label, 0, 0, len(choices) - 1, help, choices=choices)
+
+    def text(self, value: float) -> str:
+        return self.choices[int(value)] if self.choices else f"{value:.15g}"
 
     @property
     def is_whole(self) -> bool:
@@ -26,6 +38,8 @@ class Setting:
 
     @property
     def range(self) -> str:
+        if self.choices:
+            return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
         kind = "a whole number" if self.is_whole else "a number"
         low, high = f"{self.low:,.15g}", f"{self.high:,.15g}"
         if not (self.excludes_low or self.excludes_high):
@@ -36,6 +50,8 @@ class Setting:
 
     def checked(self, name: str, value: Any) -> Any:
         """The value as an int or a float; `InputError` names the setting and its range."""
+        if isinstance(value, str) and value in self.choices:
+            return self.choices.index(value)
         is_number = isinstance(value, Real) and not isinstance(value, bool)
         if (
             not is_number
@@ -51,7 +67,11 @@ class Setting:
 
 def setting(label: str, default: float, low: float, high: float, **details: Any) -> Any:
     """Declare a field of a `Settings` class."""
-    return field(default=default, metadata={"setting": Setting(label, default, low, high, **details)})
+    return field_for(Setting(label, default, low, high, **details))
+
+
+def field_for(declared: Setting) -> Any:
+    return field(default=declared.default, metadata={"setting": declared})
 
 
 @dataclass(frozen=True)
@@ -65,7 +85,7 @@ class Settings:
         return {item.name: item.metadata["setting"] for item in fields(cls)}
 
     @classmethod
-    def from_values(cls, values: Mapping[str, float]) -> Self:
+    def from_values(cls, values: Mapping[str, float | str]) -> Self:
         known = cls.declared()
         for name in values:
             if name not in known:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from ossp_engine.files.csv_text import Cell
 from ossp_engine.model.run import EQUAL_WEIGHT
@@ -35,8 +36,10 @@ class PaperTable:
     seeds: int
     summarise: Callable[[Sequence[Outcome]], StudyResult]
 
-    def study(self, budget: RunLimits, seeds: int) -> Study:
-        return Study(self.title, every_run(self.shops(), self.methods, seeds), budget, self.weight, self.summarise)
+    def study(self, budget: RunLimits, seeds: int, most_shops: int | None = None) -> Study:
+        return Study(
+            self.title, every_run(self.shops()[:most_shops], self.methods, seeds), budget, self.weight, self.summarise
+        )
 
 
 def _small_shops(outcomes: Sequence[Outcome]) -> StudyResult:
@@ -100,11 +103,22 @@ def _taillard(outcomes: Sequence[Outcome]) -> StudyResult:
             Table("Totals", ("Method", "At the optimum", "Mean deviation %", "Seconds"), totals),
             Table("Table 18: makespan", ("Shop", "Optimum", *columns), makespans),
             Table("Table 19: seconds", ("Shop", *columns), times),
+            _by_size([instance.name for instance in known], gaps),
         ],
         charts=[_by_problem("Deviation from the optimum", gaps, first=1)],
         notes=["Makespans are the best over the seeds, and seconds the mean. No method is told the published optima."],
         runs=runs_table(shops),
     )
+
+
+def _by_size(names: list[str], gaps: dict[str, list[float | None]]) -> Table:
+    rows: list[Sequence[Cell]] = []
+    for size, members in groupby(range(len(names)), lambda index: names[index].partition("-")[0]):
+        indexes = list(members)
+        for method, all_gaps in gaps.items():
+            own = [all_gaps[index] for index in indexes]
+            rows.append((size, method, f"{own.count(0)} of {len(own)}", mean(own)))
+    return Table("By size", ("Size", "Method", "At the optimum", "Mean deviation %"), rows)
 
 
 def _by_problem(title: str, series: dict[str, list[float | None]], first: int) -> Chart:

@@ -14,6 +14,7 @@ GENERATIONS = Setting("Generations", 1000, 1, 10**9)
 # Rough costs, for the estimate alone.
 _SECONDS_A_RUN, _SECONDS_A_GENE = 0.04, 20e-9
 _ANNEALING_DECODES_AN_OPERATION = 12
+_DECODER_COSTS = (1, 4, 8)
 _WEIGHTS_OF_A_FRONT = 21
 
 
@@ -60,9 +61,9 @@ class RunLimits:
         elif "epsilon" in chosen:
             return _SECONDS_A_RUN + len(shop.jobs) * len(shop.machines) * chosen["epsilon"]
         else:
-            decodes = _ANNEALING_DECODES_AN_OPERATION * operations
+            decodes = _ANNEALING_DECODES_AN_OPERATION * operations * chosen["move_scale"]
         turns = max(1, _WEIGHTS_OF_A_FRONT / usable_cores()) if solver.finds_front else 1
-        return _SECONDS_A_RUN + turns * decodes * operations * _SECONDS_A_GENE
+        return _SECONDS_A_RUN + turns * decodes * operations * _SECONDS_A_GENE * _DECODER_COSTS[chosen["decoder"]]
 
     def describe(self, methods: list[str]) -> str:
         """What each of these methods gets, as a sentence."""

@@ -57,6 +57,26 @@ class Study:
     budget: RunLimits
     weight: float | None
     summarise: Callable[[Sequence[Outcome]], StudyResult]
+    notes: Sequence[str] = ()
+
+    @property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(task.method for task in self.tasks))
+
+    def with_settings(self, values: Mapping[str, float]) -> "Study":
+        """Each method gets those that it has. The result names them."""
+        own: dict[str, dict[str, float]] = {}
+        named: dict[str, str] = {}
+        if varied := [name for name in values if name in self.tasks[0].settings]:
+            raise InputError(f"{varied[0]} is a factor of this study, so it takes levels and not one value.")
+        for method in self.methods:
+            declared = (kind := find_solver(method).settings).declared()
+            own[method] = {name: value for name, value in values.items() if name in declared}
+            kind.from_values(own[method])  # some settings limit each other
+            named |= {name: declared[name].text(value) for name, value in own[method].items()}
+        tasks = [replace(task, settings={**task.settings, **own[task.method]}) for task in self.tasks]
+        listed = ", ".join(f"{name} {text}" for name, text in named.items())
+        return replace(self, tasks=tasks, notes=[f"Settings, for the methods that have them: {listed}."] * bool(named))
 
     def expected_seconds(self) -> list[float]:
         return [self.budget.expected_seconds(task.shop, task.method, task.settings) for task in self.tasks]
@@ -106,8 +126,8 @@ def run_study(
     result = study.summarise(outcomes) if outcomes else StudyResult()
     stopped = [f"Stopped after {len(outcomes)} of {len(costs)} runs."] if len(outcomes) < len(costs) else []
     failures = dict.fromkeys(f"No plan from {each.task.method}: {each.failure}" for each in outcomes if each.failure)
-    budget = study.budget.describe(list(dict.fromkeys(task.method for task in study.tasks)))
-    return replace(result, title=study.title, notes=[*stopped, *failures, *result.notes, budget])
+    budget = study.budget.describe(study.methods)
+    return replace(result, title=study.title, notes=[*stopped, *failures, *result.notes, *study.notes, budget])
 
 
 def _attempt(study: Study, task: Task, stop: Event, report: Callable[[Progress], None]) -> Outcome:

@@ -100,7 +100,10 @@ def analyse(design: Design, outcomes: Sequence[Outcome]) -> StudyResult:
     trials = grouped(balanced, lambda task: task.trial).values()
     # At equal weights Z is 0 only for a shop without work, on which all trials tie.
     rpds = [[deviation(each.z, best[each.task.case]) or 0.0 for each in trial] for trial in trials]
-    return replace(_analyse_responses(design, rpds), runs=runs)
+    result = _analyse_responses(design, rpds)
+    # The best levels are best under the study's other settings, so those go with them.
+    best_settings = {**balanced[0].task.settings, **result.best_settings[design.method]}
+    return replace(result, runs=runs, best_settings={design.method: best_settings})
 
 
 def _analyse_responses(design: Design, rpds: list[list[float]]) -> StudyResult:

@@ -1,6 +1,7 @@
 """The toolbar's Method, Goal and Time, and a form for the settings that a method declares."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QObject, QSignalBlocker, Qt
@@ -15,7 +16,7 @@ from ossp_engine.solving import ITERATIONS, SEED, THREADS, TIME_LIMIT, usable_co
 from ossp_gui.system.preferences import recall
 from ossp_gui.widgets.commands import TOOLBAR, Commands, as_action
 from ossp_gui.widgets.dialogs import button_box, run_dialog
-from ossp_gui.widgets.fields import NumberBox, NumberField, local_number
+from ossp_gui.widgets.fields import ChoiceField, NumberBox, NumberField, optional_field
 from ossp_gui.widgets.labels import label_for, refusal_label
 from ossp_gui.widgets.layouts import for_font
 
@@ -48,22 +49,20 @@ class MethodSettingsDialog(QDialog):
         self.setWindowTitle(f"Settings: {method.label}")
         self.setMinimumWidth(width := for_font(_WIDTH))
         self.values = dict(values)
-        self.fields: dict[str, NumberField] = {}
+        self.fields: dict[str, NumberField | ChoiceField] = {}
         self._method = method
         self._declared = method.settings.declared() | GENERAL
         form = QFormLayout(self)
         form.addRow(QLabel(method.summary, wordWrap=True))
         unset = {"threads": f"all ({usable_cores()})", "iterations": "none"}
         for name, setting in self._declared.items():
-            default = unset.get(name) or local_number(setting.default)
-            field = self.fields[name] = NumberField(setting, values.get(name), if_empty=default)
-            field.setToolTip(f"{setting.help or _TIPS.get(name, '')}\nEnter {setting.range}.".strip())
+            explained = replace(setting, help=setting.help or _TIPS.get(name, ""))
+            field = self.fields[name] = optional_field(explained, values.get(name), unset.get(name, ""))
             form.addRow(setting.label, field)
         self.reason = refusal_label()
         form.addRow(self.reason)
         buttons = button_box(self, "Ok", "Cancel", "RestoreDefaults")
-        for field in self.fields.values():
-            buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults).clicked.connect(field.clear)
+        buttons.button(QDialogButtonBox.StandardButton.RestoreDefaults).clicked.connect(self._restore_defaults)
         form.addRow(buttons)
         self.resize(width, form.totalHeightForWidth(width))  # Qt would stop at two thirds of a small screen
 
@@ -77,6 +76,13 @@ class MethodSettingsDialog(QDialog):
         else:
             self.values = values
             super().accept()
+
+    def _restore_defaults(self) -> None:
+        for field in self.fields.values():
+            if isinstance(field, ChoiceField):
+                field.setCurrentIndex(0)
+            else:
+                field.clear()
 
 
 class SolveOptions(QObject):

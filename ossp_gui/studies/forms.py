@@ -1,8 +1,11 @@
 """What each study asks before it starts."""
 
+from collections.abc import Iterable
+
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QGridLayout, QGroupBox, QLabel, QWidget
 
 from ossp_engine import Shop
+from ossp_engine.solvers.paper.settings import READINGS
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_engine.solving import TIME_LIMIT, WEIGHT
 from ossp_engine.studies.comparison import USUAL_METHODS, comparison_study
@@ -12,7 +15,7 @@ from ossp_engine.studies.run_limits import GENERATIONS, RunLimits
 from ossp_engine.studies.running import SEEDS, Study
 from ossp_engine.studies.taguchi import Design, taguchi_study
 from ossp_gui.document.document import Document
-from ossp_gui.widgets.fields import NumberField
+from ossp_gui.widgets.fields import NumberField, optional_field
 from ossp_gui.widgets.layouts import NO_MARGINS, vbox
 
 
@@ -66,6 +69,23 @@ class BudgetBox(QGroupBox):
         return RunLimits(self.seconds.value(), self.generations.value())
 
 
+class ReadingBox(QGroupBox):
+    """The readings that these methods have, and that the study does not vary."""
+
+    def __init__(self, methods: Iterable[str], varied: Iterable[str] = ()) -> None:
+        super().__init__("Reading of the paper")
+        declared = {name: each for method in methods for name, each in SOLVERS[method].settings.declared().items()}
+        names = [name for name in READINGS if name in declared.keys() - varied]
+        self.fields = {name: optional_field(declared[name]) for name in names}
+        form = QFormLayout(self)
+        for field in self.fields.values():
+            form.addRow(field.setting.label, field)
+
+    def applied_to(self, study: Study) -> Study:
+        values = {name: field.value() for name, field in self.fields.items()}
+        return study.with_settings({name: value for name, value in values.items() if value is not None})
+
+
 class StudyForm(QWidget):
     """`purpose` tells what the study will show, until it has run."""
 
@@ -92,16 +112,18 @@ class TaguchiForm(StudyForm):
                 grid.addWidget(field, row, column)
         self.shops = ShopsBox(document, starts_random=True)
         self.budget = BudgetBox(1, has_limits="epsilon" in declared)
+        self.reading = ReadingBox([design.method], design.levels)
         method = design.method.upper()
         purpose = (
             f"Tries {len(design.array)} combinations of the levels on each shop (Taguchi's method), shows which "
             f"settings of {method} matter, and recommends a level for each."
         )
-        super().__init__(f"Tune {method}", purpose, box, self.shops, self.budget)
+        super().__init__(f"Tune {method}", purpose, box, self.shops, self.budget, self.reading)
 
     def study(self) -> Study:
         levels = {name: [field.value() for field in fields] for name, fields in self.levels.items()}
-        return taguchi_study(self._method, self.shops.shops(), self.budget.budget(), self.budget.seeds.value(), levels)
+        budget, seeds = self.budget.budget(), self.budget.seeds.value()
+        return self.reading.applied_to(taguchi_study(self._method, self.shops.shops(), budget, seeds, levels))
 
 
 class ComparisonForm(StudyForm):
@@ -118,27 +140,30 @@ class ComparisonForm(StudyForm):
         form.addRow(WEIGHT.label, self.weight)
         self.shops = ShopsBox(document, starts_random=False)
         self.budget = BudgetBox(int(SEEDS.default))
+        self.reading = ReadingBox(SOLVERS)
         purpose = (
-            "Runs each method several times on the same shops, with its default settings, and compares their plans, "
+            "Runs each method several times on the same shops, and compares their plans, "
             "their times and their trade-offs."
         )
-        super().__init__("Compare methods", purpose, box, self.shops, self.budget)
+        super().__init__("Compare methods", purpose, box, self.shops, self.budget, self.reading)
 
     def study(self) -> Study:
         methods = [name for name, tick in self.methods.items() if tick.isChecked()]
         seeds = self.budget.seeds.value()
-        return comparison_study(self.shops.shops(), methods, self.budget.budget(), seeds, self.weight.value())
+        study = comparison_study(self.shops.shops(), methods, self.budget.budget(), seeds, self.weight.value())
+        return self.reading.applied_to(study)
 
 
 class PaperTableForm(StudyForm):
     def __init__(self, table: PaperTable) -> None:
         self._table = table
         self.budget = BudgetBox(table.seeds)
+        self.reading = ReadingBox(table.methods)
         purpose = (
             "Repeats this experiment of the paper and sets its figures beside the results. "
             "For a short run, enter a few seconds or generations."
         )
-        super().__init__(table.title, purpose, self.budget)
+        super().__init__(table.title, purpose, self.budget, self.reading)
 
     def study(self) -> Study:
-        return self._table.study(self.budget.budget(), self.budget.seeds.value())
+        return self.reading.applied_to(self._table.study(self.budget.budget(), self.budget.seeds.value()))

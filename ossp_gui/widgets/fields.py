@@ -7,7 +7,16 @@ from typing import Any
 
 from PySide6.QtCore import QDate, QDateTime, QEvent, QLocale, QSignalBlocker, Qt, QTime, QTimer, QTimeZone, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QValidator
-from PySide6.QtWidgets import QApplication, QCheckBox, QDateTimeEdit, QDoubleSpinBox, QLineEdit, QToolTip, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QDateTimeEdit,
+    QDoubleSpinBox,
+    QLineEdit,
+    QToolTip,
+    QWidget,
+)
 
 from ossp_engine import InputError
 from ossp_engine.files.dates import moment_of, parse_date
@@ -58,6 +67,28 @@ class NumberField(QLineEdit):
         if value is None and self.placeholderText():
             return None
         return self.setting.checked(self.setting.label, self.text() if value is None else value)
+
+
+class ChoiceField(QComboBox):
+    """For a setting with `choices`. Like an empty `NumberField`, it has no value while it shows the default."""
+
+    def __init__(self, setting: Setting, value: float | None = None) -> None:
+        super().__init__()
+        self.setting = setting
+        self.addItems(setting.choices)
+        self.setCurrentIndex(int(value or 0))
+        self.setAccessibleName(setting.label)
+        self.setToolTip(setting.help)
+
+    def value(self) -> int | None:
+        return self.currentIndex() or None
+
+
+def optional_field(setting: Setting, value: float | None = None, if_empty: str = "") -> NumberField | ChoiceField:
+    """Left alone, it stands for the setting's default."""
+    if setting.choices:
+        return ChoiceField(setting, value)
+    return NumberField(setting, value, if_empty=if_empty or local_number(setting.default))
 
 
 class NumberBox(QDoubleSpinBox):

@@ -59,7 +59,10 @@ READ_OPTIONS = (
     "*, instance=None, transpose=None, sheet=None, encoding=None, separator=None, decimal=None, header=None, "
     "columns=..., date_order=None, start=None, unit=None, keep_order=None"
 )
-GA, SA = "crossover_rate mutation_rate population epsilon", "temperature final_temperature cooling phi"
+GA, SA = (
+    "crossover_rate mutation_rate population epsilon decoder survival mutation",
+    "temperature final_temperature cooling phi decoder move_scale",
+)
 PARALLEL = "subpopulations weight_step"
 SETTINGS = {
     **dict.fromkeys(("auto", "exact", "milp"), ""),
@@ -77,7 +80,7 @@ READING = (
     "--routings= --answer= --like= --time-format=h:mm,m:ss,number --times-of-day --no-times-of-day"
 )
 SETTING_FLAGS = " ".join(f"--{name.replace('_', '-')}=" for name in f"{GA} {SA} {PARALLEL}".split())
-STUDY = "--time-limit= --generations= --seeds= --output= --estimate"
+STUDY = f"{SETTING_FLAGS} --time-limit= --generations= --seeds= --output= --estimate"
 COMMANDS = {
     "": "--version --help",
     "solve": f"input {READING} {SETTING_FLAGS} --solver={','.join(SETTINGS)} --weight= --time-limit= --iterations= "
@@ -93,9 +96,9 @@ COMMANDS = {
     "study": "",
     "study taguchi": f"method=mopga,mopsa {STUDY} --levels= --shop= --jobs= --machines= --shops=",
     "study compare": f"{STUDY} --solvers= --weight= --shop= --jobs= --machines= --shops=",
-    "study table16": STUDY,
-    "study table17": STUDY,
-    "study table18": STUDY,
+    "study table16": f"{STUDY} --shops=",
+    "study table17": f"{STUDY} --shops=",
+    "study table18": f"{STUDY} --shops=",
     "benchmark": "shops* --solvers= --weight= --time-limit= --seeds= --rival-seeds= --best-known= --output= "
     "--keep-order",
 }

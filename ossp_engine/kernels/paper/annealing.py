@@ -60,7 +60,7 @@ def anneal(
 ) -> int:
     """Make so many steps after those `done`, or fewer if `candidates` fills. Returns how many.
 
-    MoveLimits 0 draws the first chromosome, and each later one is a move.
+    Step 0 draws the first chromosome, and each later one is a move.
     """
     genes, step = chain.genes, done
     while step < done + steps and has_room(candidates):

@@ -8,8 +8,11 @@ from ossp_engine.kernels.arrays import Ints, RandomState, ShopArrays
 from ossp_engine.kernels.decoding import PartialSchedule, decode_into, new_partial, score
 from ossp_engine.kernels.jit import inlined
 from ossp_engine.kernels.objective import Candidates, Objective, keep
+from ossp_engine.kernels.paper.gap_decoding import GapScratch, decode_into_gaps, decode_without_delay, new_gap_scratch
 from ossp_engine.kernels.randomness import shuffle
 from ossp_engine.kernels.routed_decoding import decode_routed
+
+IN_ORDER, INTO_GAPS, WITHOUT_DELAY = range(3)  # as in `solvers.paper.settings.DECODER`
 
 _MOST_EVALUATIONS_IN_A_STEP = 2
 
@@ -19,14 +22,16 @@ class Coding(NamedTuple):
 
     operation: Ints  # by position: the free operations, machine by machine
     weight: float  # of the makespan in Z
+    decoder: int
     # Scratch
     order: Ints
     partial: PartialSchedule
+    gaps: GapScratch
 
 
-def new_coding(shop: ShopArrays, weight: float) -> Coding:
-    operation = shop.free[np.argsort(shop.machine[shop.free], kind="stable")]
-    return Coding(operation, float(weight), np.zeros_like(operation), new_partial(shop))
+def new_coding(shop: ShopArrays, weight: float, decoder: int = IN_ORDER) -> Coding:
+    gaps = new_gap_scratch(shop)
+    return Coding(gaps.on_machine, float(weight), decoder, np.zeros_like(shop.free), new_partial(shop), gaps)
 
 
 @inlined
@@ -46,7 +51,11 @@ def evaluate(shop: ShopArrays, coding: Coding, genes: Ints, candidates: Candidat
     """Section 3.3: (makespan, tardiness, Z). The schedule goes into `candidates` unless it is dominated."""
     for position in range(len(genes)):
         coding.order[np.uint64(genes[position])] = coding.operation[position]
-    if shop.is_open:
+    if coding.decoder == INTO_GAPS:
+        decode_into_gaps(shop, coding.order, coding.partial, coding.gaps)
+    elif coding.decoder == WITHOUT_DELAY:
+        decode_without_delay(shop, coding.order, coding.partial, coding.gaps)
+    elif shop.is_open:
         decode_into(shop, coding.order, coding.partial)
     else:
         decode_routed(shop, coding.order, coding.partial, False)

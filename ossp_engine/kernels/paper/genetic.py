@@ -11,12 +11,16 @@ from ossp_engine.kernels.paper.chromosomes import Coding, evaluate, exchange, ha
 from ossp_engine.kernels.randomness import below, uniform
 from ossp_engine.kernels.sequences import copy_range
 
+KEEP_ALL, DISTINCT_GENES, DISTINCT_COST = range(3)  # as in `solvers.paper.settings.SURVIVAL`
+
 
 class Population(NamedTuple):
     """Rows for the parents and as many children. `rows` lists the parents' first, the fittest at the front."""
 
     crossover_rate: float
     mutation_rate: float
+    mutates_each_gene: bool
+    survival: int
     rows: Ints
     filled: Ints  # one number: how many of `rows` hold an individual
     # By row
@@ -29,12 +33,26 @@ class Population(NamedTuple):
     is_taken: Ints
 
 
-def new_population(size: int, length: int, crossover_rate: float, mutation_rate: float) -> Population:
+def new_population(
+    size: int,
+    length: int,
+    crossover_rate: float,
+    mutation_rate: float,
+    mutates_each_gene: bool = False,
+    survival: int = KEEP_ALL,
+) -> Population:
     rows = 2 * size
     by_row = np.zeros((rows, length), np.int64), np.zeros(rows, np.int64), np.zeros(rows), np.zeros(rows)
     scratch = np.zeros(size), np.zeros(length, np.int64)
     return Population(
-        crossover_rate, mutation_rate, np.arange(rows, dtype=np.int64), np.zeros(1, np.int64), *by_row, *scratch
+        crossover_rate,
+        mutation_rate,
+        mutates_each_gene,
+        survival,
+        np.arange(rows, dtype=np.int64),
+        np.zeros(1, np.int64),
+        *by_row,
+        *scratch,
     )
 
 
@@ -112,12 +130,44 @@ def _breed(
             cross(kept, other, first, last, child, population.is_taken)
         else:
             copy_range(kept, child, 0, length)
-        if length > 1 and uniform(random) < population.mutation_rate:
+        if length > 1 and population.mutates_each_gene:
+            for position in range(length):
+                if uniform(random) < population.mutation_rate:
+                    mutate(child, position, (position + 1 + below(random, length - 1)) % length)
+        elif length > 1 and uniform(random) < population.mutation_rate:
             one, another = _two_positions(length, random)
             mutate(child, one, another)
         _admit(shop, coding, population, candidates)
         kept, other = other, kept
     return children
+
+
+@inlined
+def _is_duplicate(population: Population, row: int, earlier: int) -> bool:
+    """Of one of the first `earlier` individuals, which are sorted and no less fit."""
+    for place in range(earlier - 1, -1, -1):
+        other = population.rows[place]
+        if population.cost[other] != population.cost[row]:
+            return False
+        position, length = 0, population.genes.shape[1] * (population.survival == DISTINCT_GENES)
+        while position < length and population.genes[other, position] == population.genes[row, position]:
+            position += 1
+        if position == length:
+            return True
+    return False
+
+
+@inlined
+def _put_duplicates_last(population: Population) -> None:
+    """They survive only where there are too few others."""
+    rows, distinct = population.rows, 0
+    for place in range(population.filled[0]):
+        row = rows[place]
+        if not _is_duplicate(population, row, distinct):
+            for slot in range(place, distinct, -1):
+                rows[slot] = rows[slot - 1]
+            rows[distinct] = row
+            distinct += 1
 
 
 @inlined
@@ -130,6 +180,8 @@ def _keep_fittest(population: Population) -> None:
             rows[slot] = rows[slot - 1]
             slot -= 1
         rows[slot] = row
+    if population.survival != KEEP_ALL:
+        _put_duplicates_last(population)
     population.filled[0] = len(population.wheel)
     build_wheel(cost, rows, population.wheel)
 

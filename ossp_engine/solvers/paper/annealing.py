@@ -17,7 +17,7 @@ class _Chain(WeightedSearch):
 
     def __init__(self, search: Search, number: int, weight: float) -> None:
         settings: AnnealingSettings = search.settings
-        per_temperature = max(1, int(matrix_size(search) * Fraction(str(settings.phi))))
+        per_temperature = max(1, int(matrix_size(search) * Fraction(str(settings.phi)))) * settings.move_scale
         moves = per_temperature * _count_temperatures(settings)
         super().__init__(search, number, weight, 1 + min(moves, search.iterations or moves))
         length = len(self.coding.operation)

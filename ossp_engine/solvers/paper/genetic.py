@@ -19,7 +19,14 @@ class _Subpopulation(WeightedSearch):
         self._size = settings.population
         super().__init__(search, number, weight, self._size * (1 + (search.iterations or inf)))
         length = len(self.coding.operation)
-        self._population = new_population(self._size, length, settings.crossover_rate, settings.mutation_rate)
+        self._population = new_population(
+            self._size,
+            length,
+            settings.crossover_rate,
+            settings.mutation_rate,
+            bool(settings.mutation),
+            settings.survival,
+        )
 
     @property
     def generations(self) -> int:

@@ -3,9 +3,32 @@
 from dataclasses import dataclass
 
 from ossp_engine.model.problems import InputError
-from ossp_engine.solvers.settings import Settings, setting
+from ossp_engine.solvers.settings import Setting, Settings, field_for, setting
 
 _WEIGHT_DECIMALS = 7
+
+# Where the paper can be read in several ways. Each default is the literal reading.
+DECODER = Setting.one_of(
+    "Decoder",
+    "in-order",
+    "fill-gaps",
+    "non-delay",
+    help="How a chromosome becomes a plan. in-order: each operation follows those before it.\n"
+    "fill-gaps: it takes the first gap with room. non-delay: of those that can start soonest, the first goes next.",
+)
+SURVIVAL = Setting.one_of(
+    "Survival",
+    "fittest",
+    "distinct-genes",
+    "distinct-z",
+    help="Who lives on. fittest: the best, even if they are all alike.\n"
+    "distinct-genes: copies of a chromosome come last. distinct-z: so do all but one of those with the same score.",
+)
+MUTATION = Setting.one_of(
+    "Mutation", "each-child", "each-gene", help="Whether the mutation rate is the chance for each child or each gene."
+)
+MOVE_SCALE = Setting("Move scale", 1, 1, 10**6, "Multiplies the number of moves at each temperature.")
+READINGS = ("decoder", "survival", "mutation", "mutation_rate", "move_scale")  # the rate's meaning goes with `mutation`
 
 
 @dataclass(frozen=True)
@@ -14,7 +37,7 @@ class GeneticSettings(Settings):
         "Crossover rate (pc)", 0.8, 0, 1, help="The chance that two parents are combined rather than copied."
     )
     mutation_rate: float = setting(
-        "Mutation rate (pm)", 0.2, 0, 1, help="The chance that two genes of a child are exchanged."
+        "Mutation rate (pm)", 0.2, 0, 1, help="The chance of an exchange of two genes, for each child or each gene."
     )
     population: int = setting("Population", 30, 2, 1000, help="The plans in each generation of each subpopulation.")
     epsilon: float = setting(
@@ -25,6 +48,9 @@ class GeneticSettings(Settings):
         excludes_low=True,
         help="Without a time limit, the search lasts this many seconds for each pair of a job and a machine.",
     )
+    decoder: int = field_for(DECODER)
+    survival: int = field_for(SURVIVAL)
+    mutation: int = field_for(MUTATION)
 
 
 @dataclass(frozen=True)
@@ -53,6 +79,8 @@ class AnnealingSettings(Settings):
         excludes_high=True,
         help="The moves at each temperature, for each pair of a job and a machine.",
     )
+    decoder: int = field_for(DECODER)
+    move_scale: int = field_for(MOVE_SCALE)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,14 +12,16 @@ from threading import Lock
 import numpy as np
 
 from ossp_engine.kernels.objective import new_candidates
-from ossp_engine.kernels.paper.chromosomes import new_coding
+from ossp_engine.kernels.paper.chromosomes import IN_ORDER, new_coding
 from ossp_engine.kernels.randomness import random_state
+from ossp_engine.model.problems import InputError
 from ossp_engine.solvers.archive import Archive
-from ossp_engine.solvers.paper.settings import ParallelSettings
+from ossp_engine.solvers.paper.settings import DECODER, ParallelSettings
 from ossp_engine.solvers.search import Point, Search, against
 
 _SLICE_SECONDS = 0.01
 _FEWEST_SLICES = 40  # for each search: the shares are then fair, and the shortest run still draws a curve
+_MOST_FOR_SLOW_DECODERS = 10_000  # operations; one plan of more would hold up a stop
 _NOTHING = np.zeros(0, np.int64)
 
 
@@ -28,7 +30,7 @@ class WeightedSearch(ABC):
 
     def __init__(self, search: Search, number: int, weight: float, steps: float) -> None:
         self.search = search
-        self.coding = new_coding(search.arrays, weight)
+        self.coding = new_coding(search.arrays, weight, _decoder(search))
         self.random = random_state(search.seed, number)
         self.candidates = new_candidates(search.arrays)
         self.steps, self.done = steps, 0
@@ -60,6 +62,17 @@ class WeightedSearch(ABC):
             for schedule in found:
                 self._own_front.offer(replace(schedule, start=_NOTHING, machine=_NOTHING))
             self.candidates = against(self.candidates, self._own_front.schedules)
+
+
+def _decoder(search: Search) -> int:
+    decoder: int = search.settings.decoder
+    if decoder != IN_ORDER and not (search.arrays.is_open and len(search.arrays.free) <= _MOST_FOR_SLOW_DECODERS):
+        raise InputError(
+            f"The decoder {DECODER.text(decoder)} takes only an open shop of up to {_MOST_FOR_SLOW_DECODERS:,} "
+            "operations, without steps, choices of machine, second visits, waits, changeovers or progress. "
+            f"Use {DECODER.text(IN_ORDER)}."
+        )
+    return decoder
 
 
 def weights_to_search(search: Search) -> list[float]:

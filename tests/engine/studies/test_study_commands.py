@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from ossp_engine import InputError, read, write
+from ossp_engine import InputError, read, solve, write
 from ossp_engine.cli import main
 from ossp_engine.files.csv_text import csv_bytes
 from ossp_engine.solvers.registry import SOLVERS
@@ -77,10 +77,23 @@ def test_table_17_repeats_exactly_and_survives_an_unfinished_shop():
 
 
 def test_table_18_sets_our_makespans_beside_the_papers():
-    totals, makespans, _ = map(records, first_runs("table18", 4).tables)
+    totals, makespans, _, by_size = map(records, first_runs("table18", 4).tables)
     assert [(row["Optimum"], row["Paper's mopga"]) for row in makespans] == [(193, 193), (236, 236)]
     assert all(row["mopga"] >= row["Optimum"] <= row["mopsa"] for row in makespans)
     assert totals[0]["At the optimum"] == f"{sum(row['mopsa'] == row['Optimum'] for row in makespans)} of 2"
+    assert [list(row.values())[1:] for row in by_size] == [list(row.values())[:3] for row in totals]
+
+
+def test_a_study_gives_each_method_the_readings_that_it_has_and_names_them(capsys):
+    readings = {"decoder": "fill-gaps", "survival": "distinct-z"}
+    line = "study table18 --shops 2 --generations 3 --decoder fill-gaps --survival distinct-z --move-scale 2"
+    assert main(line.split()) == 0
+    shown, shop = capsys.readouterr().out, PAPER_TABLES["table18"].shops()[1]
+    mopsa = solve(shop, "mopsa", weight=1, settings={"decoder": "fill-gaps", "move_scale": 2}).plan.makespan
+    mopga = solve(shop, "mopga", weight=1, iterations=3, settings=readings).plan.makespan
+    assert f"Taillard 4x4-2 236 {mopsa:g} 236 {mopga:g} 236" in " ".join(shown.split())
+    assert "decoder fill-gaps, move_scale 2, survival distinct-z" in " ".join(shown.split())
+    assert "4x4-3" not in shown
 
 
 def test_a_study_is_printed_and_exported_with_names_as_text(capsys):
@@ -117,6 +130,9 @@ def test_generate_writes_random_and_taillard_shops():
         ("study compare --solvers ga,best", "There is no method 'best'"),
         ("study compare --shop a.ossp --jobs 3", "--jobs is for random shops"),
         ("study taguchi mopga --levels epsilon=1,x,2", "epsilon must be a number above 0"),
+        ("study table18 --decoder active", "--decoder must be in-order, fill-gaps or non-delay"),
+        ("study taguchi mopsa --survival distinct-z", "--survival is a setting of ga, mopga, not of mopsa"),
+        ("study taguchi mopsa --phi 0.5", "phi is a factor of this study"),
         ("study table17 --generations 0", "--generations must be a whole number"),
         ("study table17 --output missing/a.csv", "there is no folder"),
         ("study table17 --output a.ossp", "must end in .csv"),

@@ -1,5 +1,6 @@
 import pytest
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialogButtonBox, QFileDialog
 
 from ossp_engine.solvers.registry import SOLVERS
 from ossp_gui.solving.options import MethodSettingsDialog
@@ -25,6 +26,24 @@ def test_a_method_with_its_own_end_needs_no_time(planner):
     assert choose(planner, "ga").arguments()["time_limit"] == 3
     options.time_box.setValue(0)
     assert choose(planner, "auto").arguments()["time_limit"] == 10
+
+
+def test_a_reading_is_picked_by_name_and_goes_back_to_the_literal_one(planner):
+    options = choose(planner, "mopga")
+
+    def pick(dialog):
+        QTest.keyClicks(dialog.fields["decoder"], "non")
+        dialog.accept()
+
+    def restore(dialog):
+        assert dialog.fields["decoder"].currentText() == "non-delay"
+        planner.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.RestoreDefaults))
+        dialog.accept()
+
+    planner.in_dialog(options.edit_settings, pick)
+    assert options.arguments()["settings"] == {"decoder": 2}
+    planner.in_dialog(options.edit_settings, restore)
+    assert options.arguments()["settings"] == {}
 
 
 def test_settings_that_clash_are_refused_by_their_label(planner):

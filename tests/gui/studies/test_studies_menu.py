@@ -44,6 +44,7 @@ def test_tuning_refuses_a_bad_level_and_applies_the_best(planner, tmp_path):
     assert dialog.estimate.text() == "Cooling factor (μ) must be a number above 0 and below 1, not 1.5."
     fill(dialog.form.levels["cooling"][0], "0.99")
     fill(dialog.form.shops.sizes[2], "2")
+    QTest.keyClicks(dialog.form.reading.fields["decoder"], "fill")
     click(dialog.start_button)
     finish(planner, dialog)
     name, points = next(iter(dialog.view.plot.chart.series.items()))
@@ -53,6 +54,8 @@ def test_tuning_refuses_a_bad_level_and_applies_the_best(planner, tmp_path):
     click(dialog.apply_button)
     arguments = options.arguments()
     assert (arguments["solver"], arguments["seed"], arguments["settings"]["cooling"]) == ("mopsa", 9, 0.99)
+    assert arguments["settings"]["decoder"] == 1
+    assert any("decoder fill-gaps" in note for note in dialog.outcome.notes)
 
 
 def test_a_stopped_comparison_keeps_and_exports_its_rows(planner, small_shop, monkeypatch, tmp_path):
