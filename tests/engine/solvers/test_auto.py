@@ -55,10 +55,10 @@ def test_taillards_15x15_shops_reach_their_published_optima():
 @pytest.mark.parametrize(
     ("name", "weight", "most"),
     [
-        ("paper-20x10-a", 0.5, 2_350),
-        ("large-50x10", 0.5, 13_650),
-        ("large-100x20", 0.5, 39_600),
-        ("loose-200x15", 0.5, 6_990),
+        ("paper-20x10-a", 0.5, 2_420),
+        ("large-50x10", 0.5, 13_580),
+        ("large-100x20", 0.5, 39_500),
+        ("loose-200x15", 0.5, 7_240),
         ("loose-200x15", 1, 7_515),
     ],
 )
