@@ -32,6 +32,8 @@ def search_beams(annealer: Annealer, order: Ints, weight: float, to_beat: float,
     """Begins with the ranking in `order`. Ends early if whole passes take too long, or cost more than `to_beat`."""
     clock, random, passes = annealer.clock, annealer.random, annealer.shared.best_passes
     began, span = clock.now, until - clock.now
+    if span <= 0:
+        return
     widest = max(1, _MOST_CELLS // (annealer.shared.relaxed.load.size + annealer.size))
     per_member = span * annealer.size * _step_cost(annealer) / max(1.0, clock.iterations_until(until))
     width, outlook, count = 1, USUAL_OUTLOOK, 0
