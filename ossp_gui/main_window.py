@@ -35,6 +35,7 @@ from ossp_gui.solving.commands import Solving
 from ossp_gui.solving.old_runs import OldRuns
 from ossp_gui.solving.runs import Runs
 from ossp_gui.studies.commands import Studies
+from ossp_gui.system.garbage import collect_on_this_thread
 from ossp_gui.system.preferences import recall, remember
 from ossp_gui.system.worker import end_workers
 from ossp_gui.updating.commands import Updating
@@ -57,6 +58,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self) -> None:
         super().__init__()
+        collect_on_this_thread()
         QPixmapCache.setCacheLimit(_PICTURE_CACHE_KILOBYTES)
         # Made before the document, so that it is gone when the dying undo stack sends its last signal.
         self.commands = Commands(self, lambda: self.editors.commit())

@@ -1,6 +1,7 @@
 """What the window has finished with is freed. These tests count live objects, which does not depend on the machine."""
 
 import gc
+import threading
 import weakref
 from dataclasses import replace
 from types import SimpleNamespace
@@ -61,6 +62,21 @@ def test_choosing_a_method_does_not_keep_what_was_alive_then(planner, monkeypatc
     del cycle
     settle()
     assert watched() is None
+
+
+def test_a_cycle_of_qt_objects_is_freed_on_the_windows_thread_while_another_is_busy(planner):
+    def work(_worker):
+        return [[] for _ in range(100_000)]  # enough for Python to begin a collection
+
+    threads, cycle = [], QObject()
+    cycle.itself = cycle
+    weakref.finalize(cycle, lambda: threads.append(threading.current_thread()))
+    del cycle
+    busy = worker.Worker(work, planner.window)
+    busy.start()
+    busy.wait()
+    planner.qtbot.waitUntil(lambda: bool(threads), timeout=60_000)
+    assert threads == [threading.main_thread()]
 
 
 def test_the_heap_is_trimmed_after_a_workers_work(planner, monkeypatch):
