@@ -116,9 +116,8 @@ def add_setting_flags(parser: ArgumentParser) -> None:
     for name, owners in _owners().items():
         methods: dict[str, list[str]] = {}
         for solver, setting in owners.items():
-            methods.setdefault(f"{setting.label}, {setting.range}, default {setting.text(setting.default)}", []).append(
-                solver
-            )
+            meaning = f"{setting.label}, {setting.range}, default {setting.text(setting.default)}"
+            methods.setdefault(meaning, []).append(solver)
         text = "; ".join(f"{', '.join(solvers)}: {meaning}" for meaning, solvers in methods.items())
         group.add_argument(_flag(name), metavar="X", help=text.replace("%", "%%"))
 
