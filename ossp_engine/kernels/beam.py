@@ -1,57 +1,51 @@
-"""Builds several schedules side by side, and after each operation keeps those that the relaxed shop rates best.
+"""Builds several schedules side by side, and after each stage keeps those that the relaxed shop rates best.
 
-The machine that can start soonest tries its most urgent operations. The estimates put a price on its time, so a busy
-machine keeps to the ranks and avoids changeovers, and one with time to spare does whatever fits.
+The machine that can start soonest takes the cheapest of its most urgent operations. The estimates put a price on its
+time, so a busy machine keeps to the ranks and avoids changeovers, and one with time to spare does whatever fits. Noise
+on those prices makes the members differ.
 """
 
 import numpy as np
 
-from ossp_engine.kernels.arrays import (
-    FREE,
-    MACHINE,
-    NEVER,
-    OPERATION,
-    WAIT,
-    Ints,
-    ShopArrays,
-)
+from ossp_engine.kernels.arrays import FREE, MACHINE, OPERATION, WAIT, Ints, RandomState, ShopArrays
 from ossp_engine.kernels.beam_members import (
     BEGIN,
-    CHILDREN,
     DUE,
     END,
     FINISH,
     LENGTH,
-    MEMBERS,
     MODE,
+    MOST_CHOICES,
     OFFERS,
     OWN,
-    PARENT,
     PLACED,
     POOLS,
     POWERS,
     PRICE,
     READY,
     SOONEST,
+    TURN,
     WAITING,
     WEIGHT,
+    ZERO,
     Beam,
     copy_member,
     gather_offers,
     next_machine,
-    place_child,
+    place_offer,
     stays_in_pool,
     time_offer,
 )
-from ossp_engine.kernels.jit import inlined, kernel
+from ossp_engine.kernels.jit import inlined, kernel, subroutine
+from ossp_engine.kernels.randomness import uniform
 from ossp_engine.kernels.relaxation import Outlook, RelaxedShop, power, root, worked
+from ossp_engine.kernels.sequences import copy_range
 
-_CHOICES = 6  # for each machine
 _LEAST_PRICE = 0.3
 _OVERESTIMATE = 0.75  # of the end of a job that has nearly ended
 
 
-@inlined
+@subroutine
 def _estimate(relaxed: RelaxedShop, outlook: Outlook, beam: Beam, slot: int, pool: int, now: int, zero: int) -> float:
     """The member's expected cost, with the norms counted from before the moment `zero`.
 
@@ -132,38 +126,11 @@ def _change_in_cost(
 
 
 @inlined
-def _admit(beam: Beam, parent: int, offer: Ints, value: float) -> None:
-    """Keep the child if it is among the best so far."""
-    heap, count = beam.heap, beam.counts[CHILDREN]
-    if count < len(heap):
-        row, at = count, count
-        beam.counts[CHILDREN] += 1
-        while at and beam.value[heap[(at - 1) // 2]] < value:
-            heap[at] = heap[(at - 1) // 2]
-            at = (at - 1) // 2
-    elif value < beam.value[heap[0]]:
-        row, at = heap[0], 0
-        while 2 * at + 1 < count:
-            below = 2 * at + 1
-            below += below + 1 < count and beam.value[heap[below + 1]] > beam.value[heap[below]]
-            if beam.value[heap[below]] <= value:
-                break
-            heap[at], at = heap[below], below
-    else:
-        return
-    heap[at], beam.value[row], beam.children[row, PARENT] = row, value, parent
-    for column in range(len(offer)):
-        beam.children[row, column] = offer[column]
-
-
-@inlined
-def _branch(shop: ShopArrays, relaxed: RelaxedShop, outlook: Outlook, beam: Beam, slot: int, zero: int) -> int:
-    """Rate the children of a member. The first member of a step sets `zero`, which is returned."""
-    first, soonest, shops = next_machine(shop, beam, slot), beam.by_machine[slot, SOONEST], shop.machine_count
+def _gather_choices(shop: ShopArrays, relaxed: RelaxedShop, outlook: Outlook, beam: Beam, slot: int, first: int) -> int:
+    """The most urgent offers that can begin soon, of the `first` machine and its pool. Returns how many."""
+    soonest, shops, count = beam.by_machine[slot, SOONEST], shop.machine_count, 0
     now = soonest[first]
-    zero = now if zero == NEVER else zero
-    cost = _estimate(relaxed, outlook, beam, slot, relaxed.pool[first], now, zero)
-    origin, latest = worked(relaxed, shops, zero) - outlook.softness, worked(relaxed, shops, now) + outlook.patience
+    latest = worked(relaxed, shops, now) + outlook.patience
     for turn in range(shops):
         machine = (first + turn) % shops
         if turn:
@@ -174,37 +141,72 @@ def _branch(shop: ShopArrays, relaxed: RelaxedShop, outlook: Outlook, beam: Beam
         for index in range(beam.counts[OFFERS]):
             offer = beam.offers[index]
             is_soonest = offer[BEGIN] <= now and not has_soonest
-            if is_soonest or (tried < _CHOICES and worked(relaxed, shops, offer[BEGIN]) <= latest):
-                tried, has_soonest = tried + 1, has_soonest or is_soonest
-                change = _change_in_cost(shop, relaxed, outlook, beam, slot, offer, now, origin)
-                _admit(beam, slot, offer, cost + change)
-    return zero
+            if is_soonest or (tried < MOST_CHOICES and worked(relaxed, shops, offer[BEGIN]) <= latest):
+                copy_range(offer, beam.choices[count], 0, len(offer))
+                count, tried, has_soonest = count + 1, tried + 1, has_soonest or is_soonest
+    return count
+
+
+@inlined
+def _choose(
+    shop: ShopArrays, relaxed: RelaxedShop, outlook: Outlook, beam: Beam, slot: int, random: RandomState
+) -> int:
+    """The row of `choices` with which the member goes on."""
+    first = next_machine(shop, beam, slot)
+    now = beam.by_machine[slot, SOONEST, first]
+    count = _gather_choices(shop, relaxed, outlook, beam, slot, first)
+    if count == 1:
+        return 0
+    _estimate(relaxed, outlook, beam, slot, relaxed.pool[first], now, now)
+    origin, noise = worked(relaxed, shop.machine_count, now) - outlook.softness, beam.noise * beam.estimates[PRICE, 0]
+    best, least = 0, np.inf
+    for row in range(count):
+        change = _change_in_cost(shop, relaxed, outlook, beam, slot, beam.choices[row], now, origin)
+        change += noise * uniform(random)
+        if change < least:
+            best, least = row, change
+    return best
+
+
+@inlined
+def _select(beam: Beam, survivors: int) -> None:
+    """Copies of the best members replace the others."""
+    value, by_value = beam.value, beam.by_value
+    for slot in range(len(value)):
+        place = 0
+        for other in range(len(value)):
+            place += value[other] <= value[slot] if other < slot else value[other] < value[slot]
+        by_value[place] = slot
+    for place in range(survivors, len(value)):
+        copy_member(beam, by_value[place % survivors], by_value[place])
 
 
 @kernel
-def extend(shop: ShopArrays, relaxed: RelaxedShop, outlook: Outlook, beam: Beam, steps: int) -> bool:
-    """Add the given operations, and so many more, to every member. False once the schedules are complete."""
-    counts, slots, is_taken = beam.counts, beam.slots, beam.is_taken
-    for step in range(counts[PLACED], min(max(counts[PLACED], len(beam.given)) + steps, len(shop.free))):
-        if step < len(beam.given):
-            counts[CHILDREN] = 1
-            time_offer(shop, beam, 0, beam.given[step], beam.children[0])
-        else:
-            counts[CHILDREN], zero = 0, NEVER
-            for member in range(counts[MEMBERS]):
-                zero = _branch(shop, relaxed, outlook, beam, slots[member], zero)
-        counts[MEMBERS], spare = counts[CHILDREN], 0
-        for member in range(counts[MEMBERS]):
-            parent = beam.children[member, PARENT]
-            slots[member], is_taken[parent] = -1 if is_taken[parent] else parent, 1
-        for member in range(counts[MEMBERS]):
-            if slots[member] < 0:
-                while is_taken[spare]:
-                    spare += 1
-                slots[member], is_taken[spare] = spare, 1
-                copy_member(beam, beam.children[member, PARENT], spare)
-        for member in range(counts[MEMBERS]):
-            place_child(shop, relaxed, beam, slots[member], beam.children[member])
-            is_taken[slots[member]] = 0
-        counts[PLACED] += 1
-    return bool(counts[PLACED] < len(shop.free))
+def extend(
+    shop: ShopArrays, relaxed: RelaxedShop, outlook: Outlook, beam: Beam, random: RandomState, turns: int
+) -> bool:
+    """In a turn one member grows by a stage. False once the schedules are complete."""
+    counts, size = beam.counts, len(shop.free)
+    for _ in range(turns):
+        slot, is_given = counts[TURN], counts[PLACED] < len(beam.given)
+        end = len(beam.given) if is_given else min(counts[PLACED] + beam.stage, size)
+        for step in range(counts[PLACED], end):
+            row = 0
+            if is_given:
+                time_offer(shop, beam, slot, beam.given[step], beam.choices[row])
+            else:
+                row = _choose(shop, relaxed, outlook, beam, slot, random)
+            place_offer(shop, relaxed, beam, slot, beam.choices[row])
+        if is_given:
+            beam.value[slot] = -1
+        elif end < size:
+            now = beam.by_machine[slot, SOONEST, next_machine(shop, beam, slot)]
+            counts[ZERO] = counts[ZERO] if slot else now
+            beam.value[slot] = _estimate(relaxed, outlook, beam, slot, 0, now, counts[ZERO])
+        counts[TURN] = 0 if is_given else (slot + 1) % len(beam.value)
+        if not counts[TURN]:
+            counts[PLACED] = end
+            if end == size and not is_given:
+                return False
+            _select(beam, 1 if is_given else beam.survivors)
+    return True

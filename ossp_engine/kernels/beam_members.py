@@ -37,17 +37,21 @@ _STEPPED, WAITING = 2, 3
 SOONEST, _HEAD = 2, 3
 # Rows of `estimates`
 DUE, OWN, POWERS, END, PRICE = range(5)
-# Columns of `offers` and `children`
-MODE, START, FINISH, BEGIN, PARENT = range(5)
-# Entries of `counts`
-MEMBERS, PLACED, CHILDREN, OFFERS = range(4)
+# Columns of `offers` and `choices`
+MODE, START, FINISH, BEGIN = range(4)
+# Entries of `counts`. ZERO is the moment from which the members of a stage are rated.
+PLACED, TURN, ZERO, OFFERS = range(4)
 
+MOST_CHOICES = 6  # for each machine, besides one that can begin at once
 _NOT_PLACED = -1
+_STAGE = 1.5  # operations for each machine. Comparing members sooner picks those that suit the estimate's errors.
+_SHORTEST_STAGE = 4
+_SURVIVAL = 0.75  # the power of the width that gives the number of survivors
 _LOOK_AHEAD = 32  # operations at hand
 
 
 class Beam(NamedTuple):
-    """A member is a schedule being built. It lives in a slot, which its first child takes over."""
+    """A member is a schedule being built. Its slot is its row in the tables."""
 
     rank: Ints
     modes: IntTable  # the operation and the machine
@@ -55,40 +59,43 @@ class Beam(NamedTuple):
     queue_end: Ints
     given: Ints  # the modes with which every member begins
     counts: Ints
-    slots: Ints  # the members' first
+    stage: int  # the operations by which members grow before they are compared
+    survivors: int
+    noise: float  # on the cost of a choice, in mean operations of its pool's time
     # By slot
     by_rank: FloatBlock
     by_job: IntBlock
     by_machine: IntBlock
     placed: IntTable  # by operation: start * machines + machine
     settled: Floats  # the tardiness of the finished jobs
+    value: Floats  # the estimate after the last stage
     # Scratch
-    is_taken: Ints
     estimates: FloatTable
     position: Floats  # by pool
     offers: IntTable
-    children: IntTable
-    heap: Ints  # rows of `children`, the worst on top
-    value: Floats
+    choices: IntTable
+    by_value: Ints
 
 
-def new_beam(shop: ShopArrays, relaxed: RelaxedShop, order: Ints, width: int, makespan_weight: float) -> Beam:
+def new_beam(
+    shop: ShopArrays, relaxed: RelaxedShop, order: Ints, width: int, makespan_weight: float, noise: float
+) -> Beam:
     routing, free, (jobs, pools), machines = shop.routing, shop.free, relaxed.load.shape, shop.machine_count
     modes = np.column_stack([free, shop.machine[free]]) if shop.is_open else routing.modes[:, [OPERATION, MACHINE]]
     rank, lengths = np.argsort(order), np.bincount(modes[:, MACHINE], minlength=machines)
     by_rank = np.empty((width, POOLS + pools, jobs + 1))
-    by_rank[0, :POOLS, :jobs] = relaxed.weight[order], relaxed.release[order], relaxed.length[order]
-    by_rank[0, :POOLS, jobs] = makespan_weight, 0, NOT_VISITED
-    by_rank[0, POOLS:, :jobs] = (np.cumsum(relaxed.load[order], axis=0) + relaxed.tail[order]).T
-    by_rank[0, POOLS:, jobs] = relaxed.load.sum(axis=0)
+    by_rank[:, :POOLS, :jobs] = relaxed.weight[order], relaxed.release[order], relaxed.length[order]
+    by_rank[:, :POOLS, jobs] = makespan_weight, 0, NOT_VISITED
+    by_rank[:, POOLS:, :jobs] = (np.cumsum(relaxed.load[order], axis=0) + relaxed.tail[order]).T
+    by_rank[:, POOLS:, jobs] = relaxed.load.sum(axis=0)
     by_job, by_machine = np.empty((width, 4, jobs), np.int64), np.empty((width, 4, machines), np.int64)
     job_free = shop.release * shop.is_plain if shop.is_open else routing.jobs[:, FREE]
     job_at = np.full(jobs, machines) if shop.is_open else routing.jobs[:, AT]
-    by_job[0] = job_free, job_at, routing.first_stepped[:-1], np.bincount(shop.job[free], minlength=jobs)
+    by_job[:] = job_free, job_at, routing.first_stepped[:-1], np.bincount(shop.job[free], minlength=jobs)
     machine_free = routing.machines[:, FREE] * (not shop.is_open)
-    by_machine[0] = machine_free, routing.machines[:, SET_UP_FOR], machine_free, np.cumsum(lengths) - lengths
+    by_machine[:] = machine_free, routing.machines[:, SET_UP_FOR], machine_free, np.cumsum(lengths) - lengths
     placed, estimates = np.empty((width, len(shop.job)), np.int64), np.zeros((5, jobs + 2))
-    placed[0], placed[0, free] = shop.pin * machines + shop.machine, _NOT_PLACED
+    placed[:], placed[:, free] = shop.pin * machines + shop.machine, _NOT_PLACED
     estimates[DUE, :jobs] = relaxed.due[order]
     return Beam(
         rank=rank,
@@ -96,20 +103,21 @@ def new_beam(shop: ShopArrays, relaxed: RelaxedShop, order: Ints, width: int, ma
         queue=np.lexsort((rank[shop.job[modes[:, OPERATION]]], modes[:, MACHINE])),
         queue_end=np.cumsum(lengths),
         given=zeros(0),
-        counts=np.array([1, 0, 0, 0]),
-        slots=np.arange(width),
+        counts=zeros(4),
+        stage=max(_SHORTEST_STAGE, round(_STAGE * machines)),
+        survivors=int(width**_SURVIVAL),
+        noise=noise,
         by_rank=by_rank,
         by_job=by_job,
         by_machine=by_machine,
         placed=placed,
         settled=np.zeros(width),
-        is_taken=zeros(width),
+        value=np.zeros(width),
         estimates=estimates,
         position=np.zeros(pools),
         offers=np.zeros((lengths.max(), 4), np.int64),
-        children=np.zeros((width, 5), np.int64),
-        heap=np.arange(width),
-        value=np.zeros(width),
+        choices=np.zeros((machines * (MOST_CHOICES + 1), 4), np.int64),
+        by_value=zeros(width),
     )
 
 
@@ -121,9 +129,8 @@ def following(beam: Beam, start: Ints, machine: Ints, count: int) -> Beam:
 
 def finished_members(shop: ShopArrays, beam: Beam) -> tuple[IntTable, IntTable, IntTable]:
     """For each member: when the free work of each job ends, and each operation's start and machine."""
-    slots = beam.slots[: beam.counts[MEMBERS]]
-    start, machine = np.divmod(beam.placed[slots], shop.machine_count)
-    return beam.by_job[slots, FREE], start, machine
+    start, machine = np.divmod(beam.placed, shop.machine_count)
+    return beam.by_job[:, FREE], start, machine
 
 
 @inlined
@@ -199,19 +206,19 @@ def copy_member(beam: Beam, source: int, target: int) -> None:
 
 
 @inlined
-def place_child(shop: ShopArrays, relaxed: RelaxedShop, beam: Beam, slot: int, child: Ints) -> None:
+def place_offer(shop: ShopArrays, relaxed: RelaxedShop, beam: Beam, slot: int, offer: Ints) -> None:
     routing, by_rank, by_job, state = shop.routing, beam.by_rank[slot], beam.by_job[slot], beam.by_machine[slot]
-    operation, machine = beam.modes[child[MODE], OPERATION], beam.modes[child[MODE], MACHINE]
+    operation, machine = beam.modes[offer[MODE], OPERATION], beam.modes[offer[MODE], MACHINE]
     job, backlog, load = shop.job[operation], by_rank[POOLS + relaxed.pool[machine]], relaxed.own_load[operation]
     rank = beam.rank[job]
     for later in range(np.uint64(rank), np.uint64(len(backlog))):
         backlog[later] -= load
     if not stays_in_pool(shop, relaxed, beam.placed[slot], operation):
         backlog[rank] = NOT_VISITED
-    beam.placed[slot, operation] = child[START] * shop.machine_count + machine
-    state[FREE, machine] = state[SOONEST, machine] = child[FINISH]
+    beam.placed[slot, operation] = offer[START] * shop.machine_count + machine
+    state[FREE, machine] = state[SOONEST, machine] = offer[FINISH]
     state[SET_UP_FOR, machine] = routing.operations[operation, FAMILY]
-    by_job[FREE, job], by_job[AT, job] = child[FINISH] + routing.operations[operation, WAIT], machine
+    by_job[FREE, job], by_job[AT, job] = offer[FINISH] + routing.operations[operation, WAIT], machine
     by_rank[READY, rank] = worked(relaxed, shop.machine_count, by_job[FREE, job])
     by_rank[LENGTH, rank] -= relaxed.own_length[operation]
     by_job[WAITING, job] -= 1

@@ -36,10 +36,11 @@ class Tuning(NamedTuple):
     heats: tuple[float, float]  # the shares of the list's temperatures that two annealers use on a ranked schedule
     reach: int
     allowance: float  # in typical delays
+    beam_noise: float  # for a beam of e members; it grows with the logarithm of their number
 
 
-_OPEN = Tuning((0.75, 800), (1, 3), (0.5, 0.1), (1.0, 0.1), 0.15, (0.35, 0.6), 10, 0.5)
-_ROUTED = Tuning((2, 2000), (1, 1.5), (2.0, 0.2), (4.0, 0.4), 0.6, (0.45, 0.9), 3, 2)
+_OPEN = Tuning((0.75, 800), (1, 3), (0.5, 0.1), (1.0, 0.1), 0.15, (0.35, 0.6), 10, 0.5, 0.01)
+_ROUTED = Tuning((2, 2000), (1, 1.5), (2.0, 0.2), (4.0, 0.4), 0.6, (0.45, 0.9), 3, 2, 0.02)
 
 
 def sinking(ends: tuple[float, float], share: float, scale: float = 1.0) -> float:
@@ -111,7 +112,7 @@ class Annealer:
         self.mean_work = float(self.arrays.work[self.arrays.free].mean())
         self.random = np.random.default_rng([search.seed, number])
         self.shared = shared
-        self._kernel_random = random_state(search.seed, number)
+        self.kernel_random = random_state(search.seed, number)
         self._candidates = new_candidates(self.arrays)
         self._front: tuple[Schedule, ...] = ()
         self._dispatching, self._list_search = search.kernel("dispatching"), search.kernel("list_search")
@@ -132,7 +133,7 @@ class Annealer:
 
         def step(share: float, moves: int) -> None:
             temperature = sinking(_RANKING_TEMPERATURES, share)
-            anneal_ranking(relaxed, outlook, ranking, self._kernel_random, temperature, moves)
+            anneal_ranking(relaxed, outlook, ranking, self.kernel_random, temperature, moves)
 
         return self.clock.repeat(step, 0.3 + relaxed.load.shape[1] / 15, until)
 
@@ -182,7 +183,7 @@ class Annealer:
         state = new_tabu_state(self.arrays, schedule.start, schedule.machine)
 
         def step(_share: float, steps: int) -> bool:
-            goes_on = search_tabu(self.arrays, state, self._kernel_random, steps, patience)
+            goes_on = search_tabu(self.arrays, state, self.kernel_random, steps, patience)
             if state.counts[BEST] < self.search.archive.schedules[0].makespan:
                 self.search.offer(self.search.decoded(state.start, state.machine))
             return goes_on
@@ -205,7 +206,7 @@ class Annealer:
             temperature = scalarisation.temperature(temperatures, share)
             limits = MoveLimits(temperature, 1.5 * temperature + self.tuning.allowance * scalarisation.scale, reach)
             objective, candidates = scalarisation.objective(), self._fresh_candidates()
-            self._report(kernel(limits, objective, candidates, self._kernel_random, moves), scalarisation)
+            self._report(kernel(limits, objective, candidates, self.kernel_random, moves), scalarisation)
 
         return self.clock.repeat(step, move_cost, until)
 
@@ -219,7 +220,7 @@ class Annealer:
             rule,
             scalarisation.objective(),
             candidates,
-            self._kernel_random,
+            self.kernel_random,
             temperature,
             moves,
         )

@@ -1,4 +1,4 @@
-"""The search for the whole front: its two ends first, then the widest gaps between its plans."""
+"""The search for the whole front: equal weights and its two ends first, then the widest gaps between its plans."""
 
 from math import inf
 
@@ -7,7 +7,7 @@ import numpy as np
 from ossp_engine.kernels.objective import Objective
 from ossp_engine.model.run import EQUAL_WEIGHT
 from ossp_engine.solvers.heuristics.annealer import Annealer, Scalarisation
-from ossp_engine.solvers.heuristics.beams import search_beams
+from ossp_engine.solvers.heuristics.beams import first_ranking, search_beams
 from ossp_engine.solvers.heuristics.clock import Slices
 from ossp_engine.solvers.heuristics.for_makespan import shorten, shorten_in_rounds
 from ossp_engine.solvers.heuristics.for_tardiness import (
@@ -15,13 +15,13 @@ from ossp_engine.solvers.heuristics.for_tardiness import (
     by_weight,
     depth,
     list_round,
-    ranked_dispatcher,
     search_list_in_rounds,
     tardiness_scale,
 )
 
-_TARDINESS_END_SHARE = 0.75
+_EQUAL_WEIGHT_SHARE = 0.85
 _MAKESPAN_END_SHARE = 0.3
+_MIDDLE_SHARE, _TARDINESS_END_SHARE = 0.3, 0.6  # each of the time then left
 _GAP_SHARE = 0.05
 _MAKESPAN_PRICES = (0.2, 0.6, 2.0)  # as shares of what it costs to delay every job
 
@@ -30,33 +30,38 @@ def search_front(annealer: Annealer, until: float) -> Slices:
     clock = annealer.clock
     began, span = clock.now, until - clock.now
     if annealer.number % 2 == 0:
-        ends = began + _TARDINESS_END_SHARE * span
+        ends = began + _EQUAL_WEIGHT_SHARE * span
         yield from build_by_rank(annealer, EQUAL_WEIGHT, ends)
         yield from search_list_in_rounds(annealer, EQUAL_WEIGHT, ends)
         yield from _fill_gap(annealer, clock.now + _GAP_SHARE * span, is_last=True)
     else:
-        yield from _until_shortest(annealer, shorten(annealer, began + _MAKESPAN_END_SHARE * span))
+        yield from _unless_proven(annealer, 1.0, shorten(annealer, began + _MAKESPAN_END_SHARE * span))
         if depth(annealer, span) < 200:
-            yield from _build_middle(annealer, clock.now + 0.5 * (until - clock.now))
+            yield from _build_middle(annealer, clock.now + _MIDDLE_SHARE * (until - clock.now))
+        ends = clock.now + _TARDINESS_END_SHARE * (until - clock.now)
+        yield from _unless_proven(annealer, 0.0, search_list_in_rounds(annealer, 0.0, ends))
     while clock.now < until:
         yield from _fill_gap(annealer, min(until, clock.now + _GAP_SHARE * span), is_last=False)
 
 
-def _until_shortest(annealer: Annealer, work: Slices) -> Slices:
+def _unless_proven(annealer: Annealer, weight: float, work: Slices) -> Slices:
+    """The work on one end of the front, at weight 0 or 1, stops once that end has reached its bound."""
+    search = annealer.search
     for _ in work:
         yield
-        if annealer.search.archive.schedules[0].makespan <= annealer.search.goal_bounds[0]:
+        front = search.archive.schedules
+        reached = front[0].makespan if weight else search.instance.whole_tardiness(front[-1].tardiness)
+        if reached <= search.goal_bounds[0 if weight else 1]:
             return
 
 
 def _build_middle(annealer: Annealer, until: float) -> Slices:
     """On a large shop, beams reach the middle of the front sooner than the list search does."""
-    dispatcher, ranking = ranked_dispatcher(annealer, until)
-    yield from ranking
+    order = yield from first_ranking(annealer, until)
     seconds = (until - annealer.clock.now) / len(_MAKESPAN_PRICES)
     for share in _MAKESPAN_PRICES:
-        price = share * len(dispatcher.order) * tardiness_scale(annealer) / annealer.mean_work
-        yield from search_beams(annealer, dispatcher.order, price / (1 + price), inf, annealer.clock.now + seconds)
+        price = share * len(order) * tardiness_scale(annealer) / annealer.mean_work
+        yield from search_beams(annealer, order, price / (1 + price), inf, annealer.clock.now + seconds)
 
 
 def _fill_gap(annealer: Annealer, until: float, *, is_last: bool) -> Slices:

@@ -12,10 +12,10 @@ import numpy as np
 from ossp_engine.kernels.arrays import HAS_CHANGEOVERS
 from ossp_engine.kernels.objective import Objective, PriorityRule
 from ossp_engine.solvers.heuristics.annealer import Annealer, Dispatcher, Scalarisation
-from ossp_engine.solvers.heuristics.beams import USUAL_OUTLOOK, ranking_ends, search_beams, varied
+from ossp_engine.solvers.heuristics.beams import USUAL_OUTLOOK, first_ranking, search_beams, varied
 from ossp_engine.solvers.heuristics.clock import Round, Slices
 from ossp_engine.solvers.heuristics.graph_shops import is_graph
-from ossp_engine.solvers.heuristics.relaxing import first_order, typical_weight
+from ossp_engine.solvers.heuristics.relaxing import typical_weight
 from ossp_engine.solvers.instance import Schedule
 
 _MOVES_PER_SECOND = 2_000_000
@@ -55,18 +55,11 @@ def rank_rule(annealer: Annealer, share: float) -> PriorityRule:
     return PriorityRule(share * annealer.mean_work, 0.0, 0.2 * annealer.mean_work)
 
 
-def ranked_dispatcher(annealer: Annealer, until: float) -> tuple[Dispatcher, Slices]:
-    """A dispatcher, and the work that ranks its jobs."""
-    dispatcher = annealer.new_dispatcher(first_order(annealer.arrays))
-    return dispatcher, annealer.rank_jobs(dispatcher.order, USUAL_OUTLOOK, ranking_ends(annealer, until))
-
-
 def build_by_rank(annealer: Annealer, weight: float, until: float) -> Slices:
     """Beams take a share of the time up to `until`. They end early if the dispatcher or an earlier plan leads."""
     scalarisation, clock = by_weight(annealer, weight), annealer.clock
     earlier = best_schedule(annealer, weight).cost(weight) if annealer.search.start_from else inf
-    dispatcher, ranking = ranked_dispatcher(annealer, until)
-    yield from ranking
+    dispatcher = annealer.new_dispatcher((yield from first_ranking(annealer, until)))
     rules = [rank_rule(annealer, share) for share in _RANK_SHARES]
     rule, dispatched = yield from _best_rule(annealer, dispatcher, scalarisation, rules)
     if annealer.arrays.routing.machines[:, HAS_CHANGEOVERS].any():
@@ -118,8 +111,8 @@ def _breeds(annealer: Annealer, until: float) -> bool:
 
 
 def _graph_moves(annealer: Annealer, until: float) -> float:
-    """Of a front, half of the annealers are at this weight."""
-    share = 0.5 if annealer.search.weight is None else 1
+    """In a front, some annealers spend part of the time on other things."""
+    share = 0.7 if annealer.search.weight is None else 1
     return share * annealer.clock.iterations_until(until) / annealer.graph_move_cost
 
 

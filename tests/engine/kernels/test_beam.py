@@ -1,15 +1,16 @@
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ossp_engine import Job, Machine, Shop, check
+from ossp_engine import Job, Machine, Shop, check, read
 from ossp_engine.kernels.beam import extend
 from ossp_engine.kernels.beam_members import finished_members, following, new_beam
 from ossp_engine.kernels.job_ranking import anneal_ranking
 from ossp_engine.kernels.randomness import random_state
 from ossp_engine.solvers.heuristics.beams import USUAL_OUTLOOK
-from ossp_engine.solvers.heuristics.relaxing import new_ranking, relaxed_shop
+from ossp_engine.solvers.heuristics.relaxing import first_order, new_ranking, relaxed_shop
 from ossp_engine.solvers.running import SearchOptions, new_search
 from tests.strategies import busy_shop, random_routed_shop, random_shop
 
@@ -18,12 +19,13 @@ def search_of(shop):
     return new_search(shop, SearchOptions(weight=0.5), ())
 
 
-def members(search, width, order=None, earlier=None, kept=0):
+def members(search, width, order=None, earlier=None, kept=0, noise=0.1, **changes):
     arrays, relaxed = search.arrays, relaxed_shop(search)
-    beam = new_beam(arrays, relaxed, np.arange(len(arrays.due)) if order is None else order, width, 1.0)
+    beam = new_beam(arrays, relaxed, np.arange(len(arrays.due)) if order is None else order, width, 1.0, noise)
+    beam, random = beam._replace(**changes), random_state(1)
     if earlier:
         beam = following(beam, earlier.start, earlier.machine, kept)
-    while extend(arrays, relaxed, USUAL_OUTLOOK, beam, 3):
+    while extend(arrays, relaxed, USUAL_OUTLOOK, beam, random, 3):
         pass
     _, starts, machines = finished_members(arrays, beam)
     return list(map(search.instance.schedule, starts, machines))
@@ -37,18 +39,24 @@ def test_every_member_keeps_the_rules(make, seed):
     assert [check(search.instance.plan(schedule)) for schedule in schedules] == [[]] * len(schedules) != []
 
 
-def test_a_beam_wide_enough_holds_every_order_once_and_a_narrow_one_the_best():
+def test_noise_lets_a_beam_reach_every_order_and_selection_keeps_the_best():
     works, dues = (5, 3, 8, 2), (9, 4, 10, 16)
     search = search_of(Shop([Machine("M")], [Job(f"J{j}", (works[j],), due=dues[j]) for j in range(4)]))
-    orders = [tuple(np.argsort(schedule.start)) for schedule in members(search, 24)]
-    assert sorted(orders) == list(permutations(range(4)))
 
     def tardiness(order):
         return sum(max(0, end - dues[j]) for j, end in zip(order, np.cumsum([works[j] for j in order]), strict=True))
 
-    narrow = members(search, 4, np.argsort(dues))
-    assert len(narrow) == 4
-    assert min(schedule.tardiness for schedule in narrow) == min(map(tardiness, orders))
+    unselected = members(search, 300, noise=100.0, stage=1, survivors=300)
+    assert {tuple(np.argsort(schedule.start)) for schedule in unselected} == set(permutations(range(4)))
+    selected = members(search, 300, np.argsort(dues), noise=100.0, stage=1, survivors=20)
+    assert {schedule.tardiness for schedule in selected} == {min(map(tardiness, permutations(range(4))))}
+
+
+def test_a_wide_beam_plans_a_week_better_than_as_many_members_that_are_never_compared():
+    search = search_of(read(Path(__file__).parents[2] / "data" / "weeks" / "week-120x12.json").shop)
+    order = first_order(search.arrays)
+    selected, alone = members(search, 40, order), members(search, 40, order, survivors=40)
+    assert min(schedule.cost(0.5) for schedule in selected) < 0.9 * min(schedule.cost(0.5) for schedule in alone)
 
 
 def test_a_pass_keeps_the_beginning_of_an_earlier_schedule():
@@ -56,7 +64,7 @@ def test_a_pass_keeps_the_beginning_of_an_earlier_schedule():
     (earlier,), free = members(search, 1), search.arrays.free
     first = free[np.argsort(earlier.start[free], kind="stable")[: len(free) // 2]]
     reverse = np.arange(len(search.arrays.due))[::-1].copy()
-    (anew,), (continued,) = members(search, 1, reverse), members(search, 1, reverse, earlier, len(first))
+    (anew,), (*_, continued) = members(search, 1, reverse), members(search, 3, reverse, earlier, len(first))
     assert anew.start[first].tolist() != continued.start[first].tolist() == earlier.start[first].tolist()
 
 
