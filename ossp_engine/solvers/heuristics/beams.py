@@ -32,8 +32,8 @@ _MOST_KEPT = 0.9
 _PASS_SHARE = 0.4  # of the time so far, up to `_WHOLE_SHARE`
 _WIDENING = 8
 _NOISE_SPREAD = 0.4
-_CORRECTED_SHARE = 0.85
-_CORRECTION, _HASTE, _RANK_NOISE = 2.0, 0.8, 0.5
+_CORRECTED_SHARE = 0.5
+_CORRECTION, _HASTE, _RANK_NOISE = 2.0, 0.8, 0.25
 
 
 def search_beams(annealer: Annealer, order: Ints, weight: float, to_beat: float, until: float) -> Slices:
@@ -56,7 +56,8 @@ def search_beams(annealer: Annealer, order: Ints, weight: float, to_beat: float,
             passes[weight] = BeamPass(schedule, order, outlook)
         per_member = max(1e-6, clock.now - started) / width / (1 - kept)
         seconds = min(_PASS_SHARE * min(clock.now - began, _WHOLE_SHARE * span), until - clock.now)
-        width = int(np.clip(seconds / per_member, 1, min(widest, _WIDENING * width)))
+        rebuilt = (1 - _kept_share((clock.now - began) / span)) ** 0.7  # the kept part takes some time too
+        width = int(np.clip(seconds / per_member / rebuilt, 1, min(widest, _WIDENING * width)))
 
 
 def first_ranking(annealer: Annealer, until: float) -> Generator[None, None, Ints]:
@@ -72,7 +73,8 @@ def _next_trial(
         for_ranking, for_beam = _OPENING_STRETCHES[count - 1]
         outlook = USUAL_OUTLOOK._replace(stretch=for_beam)
     else:
-        for_ranking, outlook = random.uniform(*_RANKING_STRETCHES), varied(best.outlook, random)
+        # Most changes do harm, so most are small.
+        for_ranking, outlook = random.uniform(*_RANKING_STRETCHES), varied(best.outlook, random, random.random() ** 2)
         if kept or random.random() > _RANKED_ANEW_SHARE:
             return _corrected(annealer, best), outlook
     return (yield from _ranked(annealer, best.order, for_ranking, until)), outlook
@@ -86,13 +88,12 @@ def _ranked(annealer: Annealer, start: Ints, stretch: float, until: float) -> Ge
     return order
 
 
-def varied(outlook: Outlook, random: np.random.Generator) -> Outlook:
+def varied(outlook: Outlook, random: np.random.Generator, spread: float = 1.0) -> Outlook:
     softness, *lags, patience, stretch = outlook
-    pool_lag, job_lag, due_lag = random.normal(lags, 0.7).tolist()
-    softness = float(np.clip(softness * random.lognormal(0, 0.2), 5, 100))
-    return Outlook(
-        softness, pool_lag, job_lag, due_lag, patience * random.lognormal(0, 0.3), stretch * random.lognormal(0, 0.01)
-    )
+    pool_lag, job_lag, due_lag = random.normal(lags, 0.7 * spread).tolist()
+    factors = random.lognormal(0, spread * np.array([0.2, 0.3, 0.01]))
+    softness, patience, stretch = (factors * (softness, patience, stretch)).tolist()
+    return Outlook(float(np.clip(softness, 5, 100)), pool_lag, job_lag, due_lag, patience, stretch)
 
 
 def _kept_share(time_share: float) -> float:
