@@ -1,5 +1,6 @@
 """The search for the whole front: equal weights and its two ends first, then the widest gaps between its plans."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
@@ -18,6 +19,7 @@ from ossp_engine.solvers.heuristics.for_tardiness import (
     search_list_in_rounds,
     tardiness_scale,
 )
+from ossp_engine.solvers.search import Search
 
 _EQUAL_WEIGHT_SHARE = 0.85
 _MAKESPAN_END_SHARE = 0.3
@@ -35,24 +37,28 @@ def search_front(annealer: Annealer, until: float) -> Slices:
         yield from search_list_in_rounds(annealer, EQUAL_WEIGHT, ends)
         yield from _fill_gap(annealer, clock.now + _GAP_SHARE * span, is_last=True)
     else:
-        yield from _unless_proven(annealer, 1.0, shorten(annealer, began + _MAKESPAN_END_SHARE * span))
+        yield from _until(_has_least_makespan, annealer.search, shorten(annealer, began + _MAKESPAN_END_SHARE * span))
         if depth(annealer, span) < 200:
             yield from _build_middle(annealer, clock.now + _MIDDLE_SHARE * (until - clock.now))
         ends = clock.now + _TARDINESS_END_SHARE * (until - clock.now)
-        yield from _unless_proven(annealer, 0.0, search_list_in_rounds(annealer, 0.0, ends))
+        yield from _until(_has_least_tardiness, annealer.search, search_list_in_rounds(annealer, 0.0, ends))
     while clock.now < until:
         yield from _fill_gap(annealer, min(until, clock.now + _GAP_SHARE * span), is_last=False)
 
 
-def _unless_proven(annealer: Annealer, weight: float, work: Slices) -> Slices:
-    """The work on one end of the front, at weight 0 or 1, stops once that end has reached its bound."""
-    search = annealer.search
+def _until(has_ended: Callable[[Search], bool], search: Search, work: Slices) -> Slices:
     for _ in work:
         yield
-        front = search.archive.schedules
-        reached = front[0].makespan if weight else search.instance.whole_tardiness(front[-1].tardiness)
-        if reached <= search.goal_bounds[0 if weight else 1]:
+        if has_ended(search):
             return
+
+
+def _has_least_makespan(search: Search) -> bool:
+    return search.archive.schedules[0].makespan <= search.goal_bounds[0]
+
+
+def _has_least_tardiness(search: Search) -> bool:
+    return search.instance.whole_tardiness(search.archive.schedules[-1].tardiness) <= search.goal_bounds[1]
 
 
 def _build_middle(annealer: Annealer, until: float) -> Slices:
